@@ -1,0 +1,29 @@
+/** The environment flags that the runtime and the readers share. */
+
+export type Environment = Record<string, string | undefined>;
+
+export const DEFAULT_DIR = '.kronicler_data';
+
+const OFF_WORDS = ['false', '0', 'no', 'off'];
+const ON_WORDS = ['true', '1', 'yes', 'on'];
+
+/** A flag's value, without the spaces and quotes that `.env` files and Windows shells leave on it. Blank is unset. */
+export function readFlag(environment: Environment, key: string): string | undefined {
+  return environment[key]?.trim().replace(/^(["'])(.*)\1$/, '$2') || undefined;
+}
+
+/** An on/off flag in any letter case; `undefined` when it is unset or is neither. */
+export function readSwitch(environment: Environment, key: string): boolean | undefined {
+  const word = readFlag(environment, key)?.toLowerCase() ?? '';
+  if (OFF_WORDS.includes(word)) return false;
+  return ON_WORDS.includes(word) ? true : undefined;
+}
+
+export function isEnabled(environment: Environment): boolean {
+  return readSwitch(environment, 'KRONICLER_ENABLED') ?? true;
+}
+
+/** The store's folder, which may be relative to the working directory. */
+export function storeDir(environment: Environment): string {
+  return readFlag(environment, 'KRONICLER_DIR') ?? DEFAULT_DIR;
+}

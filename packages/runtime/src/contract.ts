@@ -1,0 +1,45 @@
+/** Version 1 of what emitted code may rely on. docs/emitted-code.md gives the code that uses it. Never edit: add. */
+
+/** Bits of a site's `flags`. */
+export const SITE_MARKED = 1;
+export const SITE_ASYNC = 2;
+export const SITE_GENERATOR = 4;
+export const SITE_SETTLE = 8;
+export const SITE_RELAY = 16;
+/** Sites with any of these bits get a frame from their entry probe. The others get a token. */
+export const SITE_FRAMED: number = SITE_ASYNC | SITE_GENERATOR | SITE_SETTLE;
+
+/** One call of a function that can suspend, or whose result is followed. */
+export interface FrameV1 {
+  /** About to `await`. */
+  wait(): void;
+  /** About to `yield` in an async generator. */
+  pause(): void;
+  /** Running again. Does nothing if the call is running already. */
+  resume(): void;
+  /** About to suspend where no probe can be put: the call keeps its total time but adopts no more callees. */
+  leave(): void;
+  /** The body finished with `value`. Returns what the function must return. */
+  result(value: unknown): unknown;
+  /** An async generator's body threw. */
+  fail(): void;
+  /** The last probe of every call. */
+  exit(): void;
+  /** An iterable that yields `step` once and reports how the generator was resumed. */
+  hand(step: IteratorResult<unknown>): Iterable<unknown>;
+  /** Stands in for the operand of `yield*` in a generator. */
+  iterate(iterable: unknown): unknown;
+  /** Stands in for the operand of `for await`, and of `yield*` in an async generator. */
+  iterateAsync(iterable: unknown): unknown;
+  /** Stands in for the resource of `await using`. `shared`: its scope declares another such resource. */
+  dispose(resource: unknown, shared: boolean): unknown;
+}
+
+/** An entry probe. It returns 0 when the call is not captured. */
+export type Enter = () => number | FrameV1;
+
+export interface ContractV1 {
+  site(file: string, name: string, line: number, flags: number): Enter;
+  /** Called unbound, with the token's lowest bit cleared if the call returned. */
+  exit(token: number, result?: unknown): void;
+}

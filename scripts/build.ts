@@ -1,0 +1,42 @@
+import { readFileSync, rmSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
+import { fileURLToPath } from 'node:url';
+import { build } from 'rolldown';
+import { dts } from 'rolldown-plugin-dts';
+import { LIBRARY_ENTRIES, PROGRAM_ENTRIES, STANDALONE_ENTRIES } from './entries.ts';
+
+type Entries = Record<string, string>;
+type Format = 'esm' | 'cjs';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
+const installedBeside = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
+
+function external(id: string): boolean {
+  return isBuiltin(id) || installedBeside.some((name) => id === name || id.startsWith(`${name}/`));
+}
+
+async function bundle(input: Entries, format: Format, declarations: boolean): Promise<void> {
+  if (Object.keys(input).length === 0) return;
+  const extension = format === 'esm' ? 'mjs' : 'cjs';
+  await build({
+    input,
+    external,
+    platform: 'node',
+    plugins: declarations ? [dts({ oxc: true, emitDtsOnly: true, cjsDefault: format === 'cjs' })] : [],
+    output: {
+      dir: 'dist',
+      format: declarations ? 'esm' : format,
+      entryFileNames: `[name].${extension}`,
+      chunkFileNames: `chunks/[name]-[hash].${extension}`,
+    },
+  });
+}
+
+rmSync('dist', { recursive: true, force: true });
+const standalone = Object.entries(STANDALONE_ENTRIES).map(([name, source]) => ({ [name]: source }));
+for (const format of ['esm', 'cjs'] as const) {
+  await bundle(format === 'esm' ? { ...LIBRARY_ENTRIES, ...PROGRAM_ENTRIES } : LIBRARY_ENTRIES, format, false);
+  for (const entry of standalone) await bundle(entry, format, false);
+  await bundle({ ...LIBRARY_ENTRIES, ...STANDALONE_ENTRIES }, format, true);
+}

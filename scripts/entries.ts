@@ -1,0 +1,13 @@
+/** The files of `dist/` that `package.json` points at, each with its source. */
+
+/** Built as ESM and CommonJS, with types for both. */
+export const LIBRARY_ENTRIES: Record<string, string> = {};
+
+/** Built as ESM alone, without types: programs, preloads and loader hooks. */
+export const PROGRAM_ENTRIES: Record<string, string> = {};
+
+/** Like library entries, but each is one file that imports nothing, so that any bundler can take it. */
+export const STANDALONE_ENTRIES: Record<string, string> = {
+  runtime: 'packages/runtime/src/entry.ts',
+  'runtime-inert': 'packages/runtime/src/entry-inert.ts',
+};

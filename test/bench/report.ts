@@ -1,0 +1,19 @@
+/** How benchmark suites print their figures. */
+
+const number = (value) => value.toLocaleString('en-US', { maximumSignificantDigits: 3 });
+
+export function figure(label, value, unit) {
+  console.log(`${label.padEnd(64)}${number(value).padStart(12)} ${unit}`);
+}
+
+/** A figure beside its target, which is `{ atMost }` or `{ atLeast }`. */
+export function target(label, value, unit, { atMost, atLeast }) {
+  const met = atMost === undefined ? value >= atLeast : value <= atMost;
+  const goal = atMost === undefined ? `at least ${number(atLeast)}` : `at most ${number(atMost)}`;
+  figure(label, value, `${unit.padEnd(10)}${met ? 'met' : 'MISSED'} (${goal})`);
+}
+
+export function median(values) {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
