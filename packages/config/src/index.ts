@@ -1,0 +1,7 @@
+export { addExcludedFunctions } from './add-exclusions.ts';
+export { ConfigError } from './config-error.ts';
+export { CONFIG_FILE, findRoot } from './config-file.ts';
+export { compileFunctionPatterns, type FunctionId, patternFor } from './function-patterns.ts';
+export { nearestName } from './nearest-name.ts';
+export { checkPluginOptions, type Options } from './options.ts';
+export { loadSettings, type Settings, type SettingsContext, splitGlobs } from './settings.ts';

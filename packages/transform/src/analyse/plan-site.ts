@@ -1,0 +1,81 @@
+import type { Node } from 'oxc-parser';
+import type { Site } from '../plan.ts';
+import type { FoundFunction } from './find-functions.ts';
+import { findHoists, redeclaresParameter } from './hoists.ts';
+import { pathOf } from './names.ts';
+import type { SourceFile } from './source-file.ts';
+import { operandOf, surveyBody } from './survey-body.ts';
+import { boundNames, directiveOf, spanOf, unwrap } from './syntax.ts';
+
+export type SiteBody = Omit<Site, 'name' | 'line' | 'flags'> & { awaits: boolean };
+
+/** How to edit one function, or the reason why it must be left alone. */
+export function planBody(found: FoundFunction, source: SourceFile): SiteBody | string {
+  const { node } = found;
+  const { body } = node;
+  if (!body) return 'it has no body';
+  if (found.touchesWith) return 'a "with" statement could intercept its probes';
+  const survey = surveyBody(node, body, source);
+  const { awaits } = survey;
+  if (body.type !== 'BlockStatement') {
+    const span = spanOf(body);
+    return {
+      body: span,
+      content: span,
+      shape: 'concise',
+      result: operandOf(body),
+      hoists: [],
+      steps: survey.steps,
+      awaits,
+    };
+  }
+
+  const statements: Node[] = body.body;
+  const parameters = new Set(node.params.flatMap(boundNames));
+  if (redeclaresParameter(statements, parameters)) return 'it declares a parameter again';
+  if (statements.some(needsBodyLevel)) return 'Svelte needs one of its statements at the top level of the body';
+
+  const start = statements.findLast((statement) => directiveOf(statement) !== undefined)?.end ?? body.start + 1;
+  const leavesEarly = survey.returns || statements.some(isUsing);
+  const labelled = leavesEarly && !(node.async && node.generator) && !initialisesAfterSuper(found, statements);
+  return {
+    body: spanOf(body),
+    content: { start, end: body.end - 1 },
+    shape: labelled ? 'labelled' : 'direct',
+    hoists: findHoists(statements, parameters, survey),
+    steps: labelled ? survey.steps : survey.steps.filter((step) => step.kind !== 'keep-result'),
+    awaits,
+  };
+}
+
+function isUsing(node: Node): boolean {
+  return node.type === 'VariableDeclaration' && node.kind.endsWith('using');
+}
+
+/** tsc puts fields and parameter properties after `super()`, which it looks for in `try` but not in other blocks. */
+function initialisesAfterSuper({ node, role, owner }: FoundFunction, statements: Node[]): boolean {
+  if (role !== 'constructor' || !owner || !statements.some(isSuperCall)) return false;
+  return (
+    node.params.some((parameter) => parameter.type === 'TSParameterProperty') ||
+    owner.body.body.some(
+      (member) =>
+        'key' in member &&
+        !member.static &&
+        (member.type !== 'MethodDefinition' || member.key.type === 'PrivateIdentifier' || member.decorators.length > 0),
+    )
+  );
+}
+
+function isSuperCall(statement: Node): boolean {
+  const call = statement.type === 'ExpressionStatement' ? unwrap(statement.expression) : statement;
+  return call.type === 'CallExpression' && call.callee.type === 'Super';
+}
+
+/** Svelte's `this.x = $state()` and `$inspect.trace()` are compile errors inside `try`. */
+function needsBodyLevel(statement: Node): boolean {
+  if (statement.type !== 'ExpressionStatement') return false;
+  const { expression } = statement;
+  const call = unwrap(expression.type === 'AssignmentExpression' ? expression.right : expression);
+  if (call.type !== 'CallExpression') return false;
+  return /^\$(state(\.raw)?|derived(\.by)?|inspect\.trace)$/.test(pathOf(call.callee)?.join('.') ?? '');
+}

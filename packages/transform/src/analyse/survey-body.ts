@@ -1,0 +1,194 @@
+/** One walk over a function's own code, which finds where it returns and suspends. */
+import type { BlockStatement, ForOfStatement, Node, TryStatement, VariableDeclaration } from 'oxc-parser';
+import type { Operand, Resource, Span, Step, Suspension } from '../plan.ts';
+import type { SourceFile } from './source-file.ts';
+import {
+  type AnyFunction,
+  boundNames,
+  forEachChild,
+  isClass,
+  isFunction,
+  isIdentifier,
+  spanOf,
+  unwrap,
+} from './syntax.ts';
+
+export interface Survey {
+  steps: Step[];
+  returns: boolean;
+  awaits: boolean;
+  /** The names declared by `var`. */
+  variables: Set<string>;
+  /** Every function declaration, at the top of the body or in a nested block. */
+  declaredFunctions: string[];
+  callsEval: boolean;
+}
+
+export function operandOf(node: Node): Operand {
+  const inner = unwrap(node);
+  return { start: node.start, end: node.end, anonymous: (isFunction(inner) || isClass(inner)) && !inner.id };
+}
+
+export function surveyBody(fn: AnyFunction, body: Node, source: SourceFile): Survey {
+  const steps: Step[] = [];
+  const survey: Survey = {
+    steps,
+    returns: false,
+    awaits: false,
+    variables: new Set(),
+    declaredFunctions: [],
+    callsEval: false,
+  };
+  /** Where the labels of a labelled statement start. */
+  const labelStarts = new Map<Node, number>();
+  const loopHeads = new Set<Node>();
+  /** Whether the scope of an `await using` declaration has more than one such resource. */
+  const sharing = new Map<Node, boolean>();
+  let returnCount = 0;
+  let slots = 0;
+
+  function withLabels(node: Node): Span {
+    return { start: labelStarts.get(node) ?? node.start, end: node.end };
+  }
+
+  function suspension(node: Node, statement: Node | undefined): Suspension {
+    return {
+      start: node.start,
+      end: node.end,
+      startsStatement: statement?.type === 'ExpressionStatement' && statement.start === node.start,
+      endsStatement: statement?.end === node.end,
+    };
+  }
+
+  function resourcesOf(declaration: VariableDeclaration): Resource[] {
+    return declaration.declarations.map((declarator, index, all) => ({
+      ...spanOf(declarator),
+      name: boundNames(declarator.id)[0],
+      slot: slots++,
+      comma: index < all.length - 1 ? source.nextToken(declarator.end) : undefined,
+    }));
+  }
+
+  function noteBlock(block: BlockStatement): void {
+    const declarations = block.body.filter(isAwaitUsing);
+    if (declarations.length === 0) return;
+    if (block !== body) steps.push({ kind: 'resource-block', ...spanOf(block) });
+    const shared = declarations.length > 1 || declarations[0].declarations.length > 1;
+    for (const declaration of declarations) sharing.set(declaration, shared);
+  }
+
+  function noteForOf(loop: ForOfStatement): void {
+    loopHeads.add(loop.left);
+    if (loop.await) {
+      survey.awaits = true;
+      steps.push({ kind: 'for-await', ...withLabels(loop), operand: operandOf(loop.right), body: spanOf(loop.body) });
+    }
+    if (isAwaitUsing(loop.left)) {
+      steps.push({
+        kind: 'loop-resource',
+        ...spanOf(loop.left),
+        resource: resourcesOf(loop.left)[0],
+        body: spanOf(loop.body),
+      });
+    }
+  }
+
+  function visitTry({ block, handler, finalizer }: TryStatement): void {
+    visit(block, undefined);
+    if (handler) {
+      if (fn.async) steps.push({ kind: 'resume', ...spanOf(handler.body) });
+      visit(handler, undefined);
+    }
+    if (!finalizer) return;
+    if (fn.async) steps.push({ kind: 'resume', ...spanOf(finalizer) });
+    const [firstStep, returnsBefore] = [steps.length, returnCount];
+    visit(finalizer, undefined);
+    if (returnCount > returnsBefore)
+      steps.splice(firstStep, 0, { kind: 'keep-result', ...spanOf(finalizer), slot: slots++ });
+  }
+
+  /** `statement` is the nearest one that a semicolon would end. */
+  function visit(node: Node, statement: Node | undefined): void {
+    switch (node.type) {
+      case 'Identifier':
+      case 'Literal':
+      case 'FunctionExpression':
+      case 'ArrowFunctionExpression':
+      case 'StaticBlock':
+        return;
+      case 'FunctionDeclaration':
+        survey.declaredFunctions.push(...boundNames(node));
+        return;
+      case 'PropertyDefinition':
+      case 'AccessorProperty':
+        // The key and the decorators run in this function; the value does not.
+        for (const child of [...node.decorators, node.key]) visit(child, undefined);
+        return;
+      case 'TryStatement':
+        visitTry(node);
+        return;
+      case 'ReturnStatement':
+        returnCount++;
+        steps.push({ kind: 'return', ...spanOf(node), operand: node.argument ? operandOf(node.argument) : undefined });
+        forEachChild(node, visit, undefined);
+        return;
+      case 'ExpressionStatement':
+      case 'ThrowStatement':
+        forEachChild(node, visit, node);
+        return;
+      case 'VariableDeclaration': {
+        if (node.kind === 'var') for (const name of boundNames(node)) survey.variables.add(name);
+        survey.awaits ||= isAwaitUsing(node);
+        const shared = sharing.get(node);
+        if (shared !== undefined)
+          steps.push({ kind: 'resources', ...spanOf(node), resources: resourcesOf(node), shared });
+        forEachChild(node, visit, loopHeads.has(node) ? undefined : node);
+        return;
+      }
+      case 'AwaitExpression':
+        survey.awaits = true;
+        steps.push({ kind: 'await', ...suspension(node, statement), operand: operandOf(node.argument) });
+        break;
+      case 'YieldExpression': {
+        const operand = node.argument ? operandOf(node.argument) : undefined;
+        const where = suspension(node, statement);
+        steps.push(
+          node.delegate && operand ? { kind: 'yield*', ...where, operand } : { kind: 'yield', ...where, operand },
+        );
+        break;
+      }
+      case 'BlockStatement':
+        if (fn.async) noteBlock(node);
+        break;
+      case 'LabeledStatement':
+        labelStarts.set(node.body, labelStarts.get(node) ?? node.start);
+        break;
+      case 'ForOfStatement':
+        noteForOf(node);
+        break;
+      case 'ForInStatement':
+        loopHeads.add(node.left);
+        break;
+      case 'ForStatement':
+        if (node.init) loopHeads.add(node.init);
+        if (node.init && isAwaitUsing(node.init)) steps.push({ kind: 'leave', ...withLabels(node) });
+        break;
+      case 'SwitchStatement':
+        if (node.cases.some(({ consequent }) => consequent.some(isAwaitUsing)))
+          steps.push({ kind: 'leave', ...withLabels(node) });
+        break;
+      case 'CallExpression':
+        survey.callsEval ||= isIdentifier(unwrap(node.callee), 'eval');
+        break;
+    }
+    forEachChild(node, visit, statement);
+  }
+
+  visit(body, undefined);
+  survey.returns = returnCount > 0;
+  return survey;
+}
+
+function isAwaitUsing(node: Node): node is VariableDeclaration {
+  return node.type === 'VariableDeclaration' && node.kind === 'await using';
+}

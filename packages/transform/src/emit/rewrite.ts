@@ -1,0 +1,33 @@
+import type { Plan } from '../plan.ts';
+import { Edits, type Rewritten } from './edits.ts';
+import { footerCode, headerCode } from './file-code.ts';
+import { editSite } from './site-code.ts';
+
+export interface RewriteOptions {
+  /** What the file imports or requires in place of `kronicler/runtime`. */
+  runtime?: string;
+  /** Puts the header and the footer at this position, between `open` and `close`, and not around the statements. */
+  fileCodeAt?: { position: number; open: string; close: string };
+}
+
+/** Applies a plan to the text that it was made from. Returns `undefined` if it changes nothing. */
+export function rewrite(text: string, plan: Plan, options: RewriteOptions = {}): Rewritten | undefined {
+  if (plan.sites.length === 0 && plan.removals.length === 0) return undefined;
+  const edits = new Edits(text);
+  if (plan.sites.length > 0) {
+    const header = headerCode(plan, options.runtime);
+    if (options.fileCodeAt) {
+      const { position, open, close } = options.fileCodeAt;
+      edits.wrap({ start: position, end: position }, open + header, footerCode(plan) + close);
+    } else {
+      // A directive on the same line has its semicolon, and one on an earlier line gets it from the line break.
+      edits.wrap(plan.statements, header, `;${footerCode(plan)}`);
+    }
+  }
+  for (let index = 0; index < plan.sites.length; index++) editSite(edits, plan, index);
+  for (const removal of plan.removals) {
+    edits.replace(removal, removal.filler);
+    if (removal.comma !== undefined) edits.replace({ start: removal.comma, end: removal.comma + 1 }, '');
+  }
+  return edits.apply();
+}

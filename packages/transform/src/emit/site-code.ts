@@ -1,0 +1,57 @@
+/** The text of one site. docs/emitted-code.md shows it laid out. */
+import { type Hoist, type Plan, SITE_ASYNC, SITE_GENERATOR, SITE_SETTLE, type Site } from '../plan.ts';
+import type { Edits } from './edits.ts';
+import { siteBinding } from './file-code.ts';
+import { editStep, editValue } from './step-code.ts';
+
+export function editSite(edits: Edits, plan: Plan, index: number): void {
+  const site = plan.sites[index];
+  const $ = plan.localPrefix;
+  const framed = (site.flags & (SITE_ASYNC | SITE_GENERATOR | SITE_SETTLE)) !== 0;
+  const isAsyncGenerator = (site.flags & SITE_ASYNC) !== 0 && (site.flags & SITE_GENERATOR) !== 0;
+  const hasResult = site.shape !== 'direct' || (!isAsyncGenerator && site.steps.some((step) => step.kind === 'return'));
+  const suspends =
+    framed && site.steps.some((step) => 'operand' in step && (step.kind !== 'return' || isAsyncGenerator));
+
+  const binding = siteBinding(plan, index);
+  const variables = `${hasResult ? `,${$}r` : ''}${suspends ? `,${$}v` : ''}`;
+  const enter = `var ${$}${framed ? 'f' : 't'}=typeof ${binding}=="function"?${binding}():0${variables};try{`;
+  const leave = closingCode(site, plan, framed, isAsyncGenerator);
+  // A directive before the content, and the last statement in it, may have no semicolon.
+  const separator = site.content.start > site.body.start + 1 ? ';' : '';
+  const hoisted = site.hoists.map(({ name }, slot) => `var ${name}=${$}h${slot}();`).join('');
+
+  if (site.result) {
+    edits.wrap(site.content, `{${enter}${$}r=`, `;${leave}}`);
+    editValue(edits, site.result);
+  } else if (site.shape === 'labelled') {
+    edits.wrap(site.content, `${separator}${enter}${$}body:{${hoisted}`, `;${$}r=void 0}${leave}`);
+  } else {
+    edits.wrap(site.content, separator + enter + hoisted, `;${leave}`);
+  }
+  for (const [slot, hoist] of site.hoists.entries()) editHoist(edits, hoist, `${$}h${slot}`);
+  for (const step of site.steps) editStep(edits, step, site, $);
+}
+
+/** From the end of the user's code to the end of `finally`. */
+function closingCode(site: Site, plan: Plan, framed: boolean, isAsyncGenerator: boolean): string {
+  const $ = plan.localPrefix;
+  const exit = `${plan.filePrefix}exit`;
+  if (!framed && site.shape === 'direct') return `${$}t&=-2}finally{${$}t&&${exit}(${$}t)}`;
+  if (!framed) return `${$}t&=-2;return ${$}r}finally{${$}t&&${exit}(${$}t,${$}r)}`;
+  const last = `finally{${$}f&&${$}f.exit()}`;
+  if (isAsyncGenerator) return `}catch(${$}e){${$}f&&${$}f.fail();throw ${$}e}${last}`;
+  const result = site.shape === 'direct' ? 'void 0' : `${$}r`;
+  return `return ${$}f?${$}f.result(${result}):${result}}${last}`;
+}
+
+/**
+ * Moving the declaration to the top of the block would move its lines. So it stays, inside a hoisted function that the
+ * top of the block calls. It takes its name from a property, since a name of its own would shadow the variable.
+ */
+function editHoist(edits: Edits, hoist: Hoist, maker: string): void {
+  const key = hoist.name === '__proto__' ? '["__proto__"]' : hoist.name;
+  edits.wrap(hoist, `function ${maker}(){return{${key}:`, `}.${hoist.name}}`);
+  edits.replace(hoist.id, '');
+  for (const signature of hoist.signatures) edits.replace(signature, ';');
+}

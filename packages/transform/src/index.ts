@@ -1,0 +1,8 @@
+/** `compileRules` says which files matter, `planFile` decides what to edit in one, and `rewrite` edits its text. */
+export type { Language } from './analyse/parse.ts';
+export { mayCapture, type PlanOptions, planFile } from './analyse/plan-file.ts';
+export type { Rewritten, SourceMap } from './emit/edits.ts';
+export { footerCode, headerCode, RUNTIME_GLOBAL, RUNTIME_MODULE, siteBinding } from './emit/file-code.ts';
+export { type RewriteOptions, rewrite } from './emit/rewrite.ts';
+export { compileRules, type FileRules } from './file-rules.ts';
+export * from './plan.ts';
