@@ -1,10 +1,15 @@
 /** The files of `dist/` that `package.json` points at, each with its source. */
 
 /** Built as ESM and CommonJS, with types for both. */
-export const LIBRARY_ENTRIES: Record<string, string> = {};
+export const LIBRARY_ENTRIES: Record<string, string> = {
+  register: 'packages/plugins/src/register.ts',
+  vite: 'packages/plugins/src/vite.ts',
+};
 
 /** Built as ESM alone, without types: programs, preloads and loader hooks. */
-export const PROGRAM_ENTRIES: Record<string, string> = {};
+export const PROGRAM_ENTRIES: Record<string, string> = {
+  'register-hooks': 'packages/plugins/src/register/hooks-thread.ts',
+};
 
 /** Like library entries, but each is one file that imports nothing, so that any bundler can take it. */
 export const STANDALONE_ENTRIES: Record<string, string> = {

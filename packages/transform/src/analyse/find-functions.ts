@@ -186,7 +186,12 @@ export function findFunctions(program: Program, markers: CommentMarkers, source:
     }
   }
 
-  function visitMember(member: ClassElement | Exclude<ObjectPropertyKind, SpreadElement>, holder: string, outer: Scope, owner?: Class): void {
+  function visitMember(
+    member: ClassElement | Exclude<ObjectPropertyKind, SpreadElement>,
+    holder: string,
+    outer: Scope,
+    owner?: Class,
+  ): void {
     const scope = markers.before.size > 0 ? applyComments(member, outer) : outer;
     if (!('key' in member)) {
       forEachChild(member, visit, scope);

@@ -1,4 +1,4 @@
-import MagicString from 'magic-string';
+import { MagicString } from 'magic-string';
 import type { Span } from '../plan.ts';
 
 export interface SourceMap {

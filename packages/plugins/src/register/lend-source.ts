@@ -1,0 +1,33 @@
+/**
+ * Compilers such as tsx read a file themselves, and drop its comments and lines. To come before them, in whichever order
+ * the loaders were registered, Kronicler answers their read with the rewritten text.
+ */
+import fs from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import type { Prepared } from './sources.ts';
+
+export function pathOfRead(file: unknown): string {
+  if (file instanceof URL && file.protocol === 'file:') return fileURLToPath(file);
+  return typeof file === 'string' ? file : '';
+}
+
+/** The rewritten file, in the form that a read with these options gives. */
+export function lentContent({ code }: Prepared, options: unknown): string | Buffer {
+  const asText = typeof options === 'string' || (options as { encoding?: string } | null | undefined)?.encoding;
+  return asText ? code : Buffer.from(code);
+}
+
+/** Until the returned function is called, `fs.readFileSync` gives the rewritten text. No user code may run before. */
+export function lendSource(prepared: Prepared): () => void {
+  // ts-node would check the types of the probes.
+  if (Symbol.for('ts-node.register.instance') in process) return () => {};
+  const real = fs.readFileSync;
+  let active = true;
+  const patched = ((file, options) =>
+    active && pathOfRead(file) === prepared.path ? lentContent(prepared, options) : real(file, options)) as typeof real;
+  fs.readFileSync = patched;
+  return () => {
+    active = false;
+    if (fs.readFileSync === patched) fs.readFileSync = real;
+  };
+}

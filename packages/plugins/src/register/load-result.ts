@@ -1,0 +1,16 @@
+import type { LoadFnOutput } from 'node:module';
+import type { Prepared } from './sources.ts';
+
+/** Whether a load hook is asked for code, and not for the file's text or bytes. */
+export function isCodeRequest(context: { importAttributes?: { type?: string } }): boolean {
+  return context.importAttributes?.type === undefined;
+}
+
+/** A result with no source goes on to the CommonJS loader, which has a hook of its own. */
+export function finishLoad(result: LoadFnOutput, prepared: Prepared): LoadFnOutput {
+  const { source } = result;
+  if (source === null || source === undefined) return result;
+  const loaded = typeof source === 'string' ? source : new TextDecoder().decode(source);
+  const code = prepared.finish(loaded);
+  return code === loaded ? result : { ...result, source: code };
+}
