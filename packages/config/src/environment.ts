@@ -4,9 +4,6 @@ export type Environment = Record<string, string | undefined>;
 
 export const DEFAULT_DIR = '.kronicler_data';
 
-const OFF_WORDS = ['false', '0', 'no', 'off'];
-const ON_WORDS = ['true', '1', 'yes', 'on'];
-
 /** A flag's value, without the spaces and quotes that `.env` files and Windows shells leave on it. Blank is unset. */
 export function readFlag(environment: Environment, key: string): string | undefined {
   return environment[key]?.trim().replace(/^(["'])(.*)\1$/, '$2') || undefined;
@@ -14,9 +11,10 @@ export function readFlag(environment: Environment, key: string): string | undefi
 
 /** An on/off flag in any letter case; `undefined` when it is unset or is neither. */
 export function readSwitch(environment: Environment, key: string): boolean | undefined {
-  const word = readFlag(environment, key)?.toLowerCase() ?? '';
-  if (OFF_WORDS.includes(word)) return false;
-  return ON_WORDS.includes(word) ? true : undefined;
+  // No constants: an import cycle can bring a captured call here before this module's top level has run.
+  const word = readFlag(environment, key) ?? '';
+  if (/^(false|0|no|off)$/i.test(word)) return false;
+  return /^(true|1|yes|on)$/i.test(word) ? true : undefined;
 }
 
 export function isEnabled(environment: Environment): boolean {

@@ -1,0 +1,183 @@
+/**
+ * Gets the ring drained: by the worker when there is one, and on this thread when there is none, when it has died, or
+ * when the process ends before it has started.
+ */
+import { setInterval } from 'node:timers';
+import { threadId, Worker } from 'node:worker_threads';
+import { type Flusher, type FlusherProgram, type Handover, STACK_QUERY } from '../handover.ts';
+import {
+  BELL,
+  FLUSH_INTERVAL_MS,
+  HEAD,
+  LOCK,
+  REQUESTED,
+  RING_RECORDS,
+  TAIL,
+  TOP,
+  WORKER_CLOSING,
+  WORKER_GONE,
+  WORKER_RUNNING,
+  WORKER_STARTING,
+  WORKER_STATE,
+} from '../layout.ts';
+import { heartbeatTable, heartbeatTime, setHeartbeat } from '../threads.ts';
+import { describeError, warn } from '../warning.ts';
+import { originNs } from './clock.ts';
+import { control, memory, settings, surroundings, tops } from './start-up.ts';
+
+/** The longest that the application is held up: at exit, or by `KRONICLER_OVERFLOW=wait` with no progress. */
+const WAIT_LIMIT_MS = 5000;
+/** A worker that neither holds the lock nor answers for this long was terminated. */
+const ANSWER_LIMIT_MS = 1000;
+const START_LIMIT_MS = 250;
+/** Arguments that take 128 KB of stack: the flusher must not overflow it half-way through a block. */
+const HEADROOM = { length: 16_384 };
+
+const handover: Handover = {
+  memory,
+  settings,
+  originNs,
+  threadId,
+  entryFile: process.argv[1],
+  cwd: surroundings.cwd,
+  heartbeats: heartbeatTable(),
+};
+
+let worker: Worker | null = null;
+let ownFlusher: Flusher | null = null;
+let draining = false;
+let warnedOfFlusher = false;
+/** The tail at which waiting last ran out. It is not tried again until the flusher moves. */
+let stuckTail: number | null = null;
+const waiting: { request: number; resolve: () => void }[] = [];
+const exiting = new Uint8Array(new ArrayBuffer(1));
+let afterExitDeadlineNs = 0n;
+
+function hasHeadroom(): boolean {
+  try {
+    Reflect.apply(() => {}, null, HEADROOM);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function drainHere(close: boolean): void {
+  if (draining || !hasHeadroom() || Atomics.compareExchange(control, LOCK, 0, 1) !== 0) return;
+  draining = true;
+  try {
+    ownFlusher ??= (surroundings.loadFlusher() as FlusherProgram).createFlusher(handover, surroundings.clock);
+    ownFlusher.drain();
+    if (close) ownFlusher.close();
+  } catch (error) {
+    if (!warnedOfFlusher) warn(`cannot flush (${describeError(error)}). Calls are being dropped.`);
+    warnedOfFlusher = true;
+  } finally {
+    draining = false;
+    Atomics.store(control, LOCK, 0);
+  }
+}
+
+function ringBell(): void {
+  Atomics.add(control, BELL, 1);
+  Atomics.notify(control, BELL);
+}
+
+function resolveUpTo(request: number): void {
+  while (waiting.length > 0 && waiting[0].request <= request) waiting.shift()?.resolve();
+  if (waiting.length === 0) worker?.unref();
+}
+
+function continueWithoutWorker(onIdle: () => void): void {
+  worker = null;
+  Atomics.store(control, WORKER_STATE, WORKER_GONE);
+  setHeartbeat(handover.heartbeats, threadId, 0);
+  setInterval(() => {
+    onIdle();
+    drainHere(false);
+  }, FLUSH_INTERVAL_MS).unref();
+}
+
+/** `onIdle` is called from the event loop, where no captured call can be running. */
+export function startDraining(onIdle: () => void): void {
+  if (!settings.worker) return void continueWithoutWorker(onIdle);
+  try {
+    // With no arguments and no environment, the application's preloads do not run again. Its streams are left alone.
+    const options = { eval: true, workerData: handover, execArgv: [], env: {}, stdout: true, stderr: true };
+    worker = new Worker(`${surroundings.flusherSource()}\nexports.runWorker();`, { ...options, name: 'kronicler' });
+  } catch (error) {
+    warn(`cannot start a worker (${describeError(error)}). Flushing on this thread; KRONICLER_WORKER=off says so.`);
+    return void continueWithoutWorker(onIdle);
+  }
+  setHeartbeat(handover.heartbeats, threadId, heartbeatTime(surroundings.clock));
+
+  let cause = 'it was terminated';
+  worker.on('message', (message: number) => (message === STACK_QUERY ? onIdle() : resolveUpTo(message)));
+  worker.on('error', (error) => {
+    cause = describeError(error);
+  });
+  worker.on('exit', () => {
+    if (exiting[0]) return;
+    warn(`the flush worker stopped (${cause}). Flushing on this thread from now on.`);
+    Atomics.store(control, LOCK, 0);
+    continueWithoutWorker(onIdle);
+    drainHere(false);
+    resolveUpTo(Number.POSITIVE_INFINITY);
+  });
+  worker.unref();
+}
+
+const workerIsGone = (): boolean => Atomics.load(control, WORKER_STATE) === WORKER_GONE;
+
+export function requestDrain(): void {
+  if (workerIsGone()) drainHere(false);
+  else ringBell();
+}
+
+/** Blocks while a word of `control` keeps its value. If the worker turns out to be dead, gives it up. */
+function waitForWorker(word: number, value: number): void {
+  for (let waitedMs = 0; waitedMs < WAIT_LIMIT_MS; waitedMs += ANSWER_LIMIT_MS) {
+    if (Atomics.wait(control, word, value, ANSWER_LIMIT_MS) !== 'timed-out') return;
+    if (Atomics.load(control, LOCK) === 0) return void drainHere(false);
+  }
+}
+
+/** The ring is full. Waits if the settings allow, and once in any case for a worker that is still starting. */
+export function waitForRoom(): void {
+  const tail = Atomics.load(control, TAIL);
+  if (tail === stuckTail || workerIsGone() || ((control[HEAD] - tail) | 0) < RING_RECORDS - 1) return;
+  if (settings.overflow === 'wait') waitForWorker(TAIL, tail);
+  else if (tail === 0) Atomics.wait(control, TAIL, tail, START_LIMIT_MS);
+  if (Atomics.load(control, TAIL) === tail) stuckTail = tail;
+}
+
+export function flushThread(): Promise<void> {
+  if (worker === null || exiting[0]) return Promise.resolve(drainHere(false));
+  const request = Atomics.add(control, REQUESTED, 1) + 1;
+  worker.ref();
+  ringBell();
+  return new Promise((resolve) => waiting.push({ request, resolve }));
+}
+
+export function drainAtExit(): void {
+  exiting[0] = 1;
+  const state = Atomics.compareExchange(control, WORKER_STATE, WORKER_STARTING, WORKER_GONE);
+  if (state === WORKER_RUNNING) {
+    Atomics.compareExchange(control, WORKER_STATE, WORKER_RUNNING, WORKER_CLOSING);
+    ringBell();
+    waitForWorker(WORKER_STATE, WORKER_CLOSING);
+  }
+  const workerClosed = Atomics.exchange(control, WORKER_STATE, WORKER_GONE) === WORKER_GONE && state === WORKER_RUNNING;
+  if (!workerClosed || control[HEAD] !== Atomics.load(control, TAIL)) drainHere(true);
+  setHeartbeat(handover.heartbeats, threadId, 0);
+  afterExitDeadlineNs = surroundings.clock() + BigInt(WAIT_LIMIT_MS) * 1_000_000n;
+}
+
+function drainAfterExit(): void {
+  if (tops[TOP] === 0 && surroundings.clock() < afterExitDeadlineNs) drainHere(false);
+}
+
+/** An `exit` listener that runs after ours can still make calls, and nothing comes later to flush them. */
+export const drainIfExiting = (): void => {
+  if (exiting[0] !== 0) drainAfterExit();
+};

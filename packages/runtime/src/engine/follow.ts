@@ -1,0 +1,116 @@
+/** Times a call until the promise that it returned settles. */
+import { types } from 'node:util';
+
+interface Followed {
+  settle(failed: boolean): void;
+}
+type Callback = (value: unknown) => unknown;
+type Then = (resolve: Callback, reject: Callback) => unknown;
+
+const { isPromise, isProxy } = types;
+// Taken from a real promise, since zone.js and others replace the global.
+const promisePrototype: Promise<unknown> = Object.getPrototypeOf((async () => {})());
+const nativeThen = promisePrototype.then;
+// biome-ignore lint/suspicious/noThenProperty: a promise that is resolved with this never settles.
+const NEVER = { then(): void {} };
+
+/** The value's `then` method, found without running a getter or a trap: the language will do that, once. */
+function thenOf(value: object): Then | undefined {
+  if (isProxy(value) || !('then' in value)) return undefined;
+  for (let holder = value; holder !== null; holder = Object.getPrototypeOf(holder)) {
+    if (holder === promisePrototype) return promisePrototype.then;
+    if (Object.hasOwn(holder, 'then')) {
+      const then: unknown = Object.getOwnPropertyDescriptor(holder, 'then')?.value;
+      return typeof then === 'function' ? (then as Then) : undefined;
+    }
+  }
+  return undefined;
+}
+
+/**
+ * What an async function returns in place of a thenable. The language calls this `then` in the very tick in which it
+ * would have called the original, so no tick is added, a lazy thenable runs once, and no extra handler is attached.
+ */
+class Follower {
+  private readonly thenable: object;
+  private readonly method: Then;
+  private call: Followed | null;
+
+  constructor(thenable: object, method: Then, call: Followed) {
+    this.thenable = thenable;
+    this.method = method;
+    this.call = call;
+  }
+
+  // biome-ignore lint/suspicious/noThenProperty: standing in for a thenable is the point.
+  then(resolve: Callback, reject: Callback): void {
+    const native = this.method === nativeThen;
+    const outcome = native ? NEVER : undefined;
+    try {
+      const derived = this.method.call(
+        this.thenable,
+        (value) => {
+          resolve(this.fulfil(value));
+          return outcome;
+        },
+        (error) => {
+          this.fail();
+          reject(error);
+          return outcome;
+        },
+      );
+      // This never fires. V8 builds the "at async" lines of a stack trace by following such links to `resolve`.
+      if (native) nativeThen.call(derived, resolve);
+    } catch (error) {
+      this.fail();
+      reject(error);
+    }
+  }
+
+  /** A thenable may call back more than once, or with another thenable. */
+  private fulfil(value: unknown): unknown {
+    const call = this.call;
+    this.call = null;
+    if (call === null) return value;
+    const next = this.method !== nativeThen && Object(value) === value ? followResult(value as object, call) : value;
+    if (Object.is(next, value)) call.settle(false);
+    return next;
+  }
+
+  private fail(): void {
+    this.call?.settle(true);
+    this.call = null;
+  }
+}
+
+/** Returns `value` itself unless it is a thenable. */
+export function followResult(value: object, call: Followed): object {
+  const then = thenOf(value);
+  return then === undefined ? value : new Follower(value, then, call);
+}
+
+/**
+ * For `settle`: a promise that settles as `value` does, a tick later, so that a rejection which nobody handles is
+ * still reported. Anything that a plain promise could not stand in for is returned as it is.
+ */
+export function deriveSettled(value: object, call: Followed): object {
+  if (!isPromise(value) || Object.getOwnPropertyNames(value).length > 0) return value;
+  // Promises of any realm pass, and those of a subclass do not: only a realm's own prototype sits on its root.
+  const prototype: Promise<unknown> | null = Object.getPrototypeOf(value);
+  const root: object | null = prototype && Object.getPrototypeOf(prototype);
+  if (root === null || Object.getPrototypeOf(root) !== null) return value;
+  return value.then(
+    (result) => {
+      call.settle(false);
+      return result;
+    },
+    (error) => {
+      call.settle(true);
+      throw error;
+    },
+  );
+}
+
+export function isUnfollowedPromise(value: object): boolean {
+  return thenOf(value) !== undefined;
+}

@@ -1,0 +1,287 @@
+/**
+ * One call that can suspend. It has a slot on the stack only while it runs, and only the suspended function refers to
+ * it in between, so a call that never finishes is collected with its function.
+ *
+ * Its owner is the nearest timed frame below it when it starts. A frame's self time is the time it ran outside its
+ * callees, plus the time it was suspended with none of them pending. Its busy time is its own slices, plus those that
+ * its callees ran straight from the event loop.
+ */
+import { ROW_ERROR, ROW_RETURNED_PROMISE } from '@kronicler/store/writing';
+import { type FrameV1, SITE_ASYNC, SITE_GENERATOR, SITE_RELAY } from '../contract.ts';
+import {
+  EXTENSION_BUSY,
+  EXTENSION_SELF,
+  EXTENSION_WEIGHT,
+  HEAD,
+  LINKED_TOP,
+  PATH_SHIFT,
+  RECORD_DURATION,
+  RECORD_EXTENDED,
+  RECORD_ID,
+  RECORD_PARENT_ID,
+  RECORD_PATH,
+  RECORD_START,
+  RING_MASK,
+  SLOT_BELOW,
+  SLOT_COVERED,
+  SLOT_START,
+  SLOT_WORDS,
+  TOP,
+} from '../layout.ts';
+import { type Framed, running, SMALL_NS, unwindTo } from './calls.ts';
+import { now, readClock } from './clock.ts';
+import { drainIfExiting } from './drain.ts';
+import { deriveSettled, followResult, isUnfollowedPromise } from './follow.ts';
+import { observe } from './governor.ts';
+import { reserve } from './ring.ts';
+import { LAST_SLOT, pushLinked } from './stack.ts';
+import { Hand, watchAsyncIterable, watchIterable, watchResource } from './stand-ins.ts';
+import { control, memory, ringDoubles, ringWords, stackDoubles, stackWords, tops } from './start-up.ts';
+
+const MAX_SPARE_FRAMES = 4096;
+const spare: Frame[] = [];
+
+export class Frame implements FrameV1, Framed {
+  site = 0;
+  siteFlags = 0;
+  path = 0;
+  /** 0 for a relay or an untimed call, which have no row, and for a call that has ended. */
+  id = 0;
+  parentId = 0;
+  weight = 0;
+  rowFlags = 0;
+  /** 0 while suspended. */
+  slot = 0;
+  /** Reasons why the present is not self time spent waiting: running, and each pending callee. */
+  holds = 0;
+  below: Frame | null = null;
+  owner: Frame | null = null;
+  /** Frames are reused, so `owner` is that call only while its id is still this. */
+  ownerId = 0;
+  holdsOwner = false;
+  yielded = false;
+  following = false;
+  /** Never goes on the stack again. */
+  left = false;
+  ended = false;
+  spareHand: Hand | null = null;
+  // Doubles from the start, so that the fields never change their representation.
+  startNs = 0.5;
+  selfNs = 0.5;
+  busyNs = 0.5;
+  /** The part of `busyNs` that ran with no caller on the stack, and that the owner has not been told of. */
+  detachedNs = 0.5;
+  idleSinceNs = 0.5;
+
+  begin(site: number, siteFlags: number, path: number, id: number, parentId: number, weight: number): void {
+    this.site = site;
+    this.siteFlags = siteFlags;
+    this.path = path;
+    this.id = id;
+    this.parentId = parentId;
+    this.weight = weight;
+    // An async generator's body reports failure. Every other body reports success.
+    this.rowFlags = siteFlags & SITE_ASYNC && siteFlags & SITE_GENERATOR ? 0 : ROW_ERROR;
+    this.holds = 0;
+    this.holdsOwner = this.yielded = this.following = this.left = this.ended = false;
+    this.selfNs = this.busyNs = this.detachedNs = 0;
+    this.adoptOwner();
+    if (id !== 0) readClock();
+    this.startNs = this.idleSinceNs = now[0];
+    this.push(id !== 0);
+  }
+
+  wait(): void {
+    if (this.slot === 0) return;
+    this.pop();
+    this.holdOwner();
+  }
+
+  pause(): void {
+    if (this.slot !== 0) this.pop();
+    this.yielded = true;
+    this.releaseOwner();
+  }
+
+  resume(): void {
+    if (this.slot !== 0 || this.left || tops[TOP] >= LAST_SLOT) return;
+    // Whoever asks a generator for its next value is the one who waits for it.
+    if (this.yielded && running.frame !== null) this.adoptOwner();
+    this.yielded = false;
+    const clocked = this.id !== 0 || (this.siteFlags & SITE_RELAY) !== 0;
+    if (clocked) readClock();
+    this.push(clocked);
+  }
+
+  leave(): void {
+    this.wait();
+    this.left = true;
+  }
+
+  result(value: unknown): unknown {
+    this.rowFlags = 0;
+    if (typeof value !== 'object' && typeof value !== 'function') return value;
+    if (value === null || this.siteFlags & (SITE_GENERATOR | SITE_RELAY)) return value;
+    // A getter or a stack overflow can still make the call fail here.
+    this.rowFlags = ROW_ERROR;
+    const standIn = this.siteFlags & SITE_ASYNC ? followResult(value, this) : deriveSettled(value, this);
+    this.following = standIn !== value;
+    const unfollowed = !this.following && !(this.siteFlags & SITE_ASYNC) && isUnfollowedPromise(value);
+    this.rowFlags = unfollowed ? ROW_RETURNED_PROMISE : 0;
+    return standIn;
+  }
+
+  /** A generator was told to return. That is no error. */
+  close(): void {
+    this.rowFlags = 0;
+  }
+
+  fail(): void {
+    this.rowFlags = ROW_ERROR;
+  }
+
+  exit(): void {
+    if (this.following) this.wait();
+    else this.settle(false);
+  }
+
+  /** Ends the call, and gives the frame up for reuse. */
+  settle(failed: boolean): void {
+    if (this.ended) return;
+    if (failed) this.rowFlags = ROW_ERROR;
+    if (this.slot !== 0) this.pop();
+    else if (this.id !== 0) readClock();
+    this.end();
+    if (spare.length < MAX_SPARE_FRAMES) spare.push(this);
+    drainIfExiting();
+  }
+
+  abort(flags: number): void {
+    this.rowFlags = flags;
+    this.pop();
+    this.end();
+  }
+
+  hand(step: IteratorResult<unknown>): Iterable<unknown> {
+    this.spareHand ??= new Hand(this);
+    this.spareHand.step = step;
+    return this.spareHand;
+  }
+
+  iterate(iterable: unknown): unknown {
+    return watchIterable(iterable, this);
+  }
+
+  iterateAsync(iterable: unknown): unknown {
+    return watchAsyncIterable(iterable, this);
+  }
+
+  dispose(resource: unknown, shared: boolean): unknown {
+    return watchResource(resource, shared, this);
+  }
+
+  private liveOwner(): Frame | null {
+    const owner = this.owner;
+    return owner !== null && owner.id === this.ownerId ? owner : null;
+  }
+
+  private adoptOwner(): void {
+    const caller = running.frame as Frame | null;
+    const owner = caller === null || caller.id !== 0 ? caller : caller.liveOwner();
+    this.owner = owner;
+    this.ownerId = owner === null ? 0 : owner.id;
+  }
+
+  private hold(): void {
+    if (this.holds++ === 0) this.selfNs += now[0] - this.idleSinceNs;
+  }
+
+  private release(): void {
+    if (--this.holds === 0) this.idleSinceNs = now[0];
+  }
+
+  private holdOwner(): void {
+    if (this.holdsOwner || this.id === 0) return;
+    this.liveOwner()?.hold();
+    this.holdsOwner = true;
+  }
+
+  private releaseOwner(): void {
+    const owner = this.liveOwner();
+    if (owner !== null) {
+      if (this.holdsOwner) owner.release();
+      owner.busyNs += this.detachedNs;
+      owner.detachedNs += this.detachedNs;
+    }
+    this.detachedNs = 0;
+    this.holdsOwner = false;
+  }
+
+  private push(clocked: boolean): void {
+    if (this.id !== 0) this.hold();
+    else if (clocked) this.liveOwner()?.hold();
+    const slot = pushLinked(this.path, this.id || this.parentId);
+    if (!clocked) stackDoubles[(slot >> 1) + SLOT_START] = -1;
+    this.slot = slot;
+    this.below = running.frame as Frame | null;
+    running.frame = this;
+  }
+
+  private pop(): void {
+    const slot = this.slot;
+    if (slot !== tops[TOP]) unwindTo(slot, ROW_ERROR);
+    const below = stackWords[slot + SLOT_BELOW];
+    const startNs = stackDoubles[(slot >> 1) + SLOT_START];
+    const coveredNs = stackDoubles[(slot >> 1) + SLOT_COVERED];
+    const clocked = startNs >= 0;
+    if (clocked) readClock();
+    const sliceNs = clocked ? now[0] - startNs : coveredNs;
+
+    // A frame with no row lends its slice to its owner, and passes its callees' time down as an untimed call does.
+    const charged = this.id !== 0 ? this : below === 0 || clocked ? this.liveOwner() : null;
+    if (charged !== null) {
+      if (clocked) charged.release();
+      else if (charged.holds === 0) charged.selfNs -= coveredNs;
+      charged.selfNs += sliceNs - coveredNs;
+      charged.busyNs += sliceNs;
+      if (below === 0) charged.detachedNs += sliceNs;
+    }
+    stackDoubles[(below >> 1) + SLOT_COVERED] += this.id !== 0 ? sliceNs : coveredNs;
+    tops[LINKED_TOP] = below;
+    tops[TOP] = slot - SLOT_WORDS;
+    running.frame = this.below;
+    this.below = null;
+    this.slot = 0;
+  }
+
+  private end(): void {
+    this.releaseOwner();
+    if (this.id !== 0) this.record();
+    else if (this.rowFlags & ROW_ERROR && !(this.siteFlags & SITE_RELAY)) memory.untimedErrors[this.site]++;
+    this.id = 0;
+    this.owner = null;
+    this.left = this.ended = true;
+  }
+
+  private record(): void {
+    const durationNs = now[0] - this.startNs;
+    const selfNs = this.holds === 0 ? this.selfNs + now[0] - this.idleSinceNs : this.selfNs;
+    if (this.weight !== 0) observe(this.site, this.weight, Math.min(durationNs, SMALL_NS) | 0);
+    if (!reserve()) return;
+
+    const head = control[HEAD];
+    const record = head & RING_MASK;
+    const extension = (head + 1) & RING_MASK;
+    ringDoubles[record * 4 + RECORD_START] = this.startNs;
+    ringDoubles[record * 4 + RECORD_DURATION] = durationNs;
+    ringWords[record * 8 + RECORD_PATH] = (this.path << PATH_SHIFT) | RECORD_EXTENDED | this.rowFlags;
+    ringWords[record * 8 + RECORD_ID] = this.id;
+    ringWords[record * 8 + RECORD_PARENT_ID] = this.parentId;
+    ringDoubles[extension * 4 + EXTENSION_SELF] = selfNs;
+    ringDoubles[extension * 4 + EXTENSION_BUSY] = this.busyNs;
+    ringWords[extension * 8 + EXTENSION_WEIGHT] = this.weight;
+    control[HEAD] = head + 2;
+  }
+}
+
+export const takeFrame = (): Frame => spare.pop() ?? new Frame();

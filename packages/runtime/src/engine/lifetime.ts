@@ -1,0 +1,32 @@
+/** Ties the engine to the life of the thread. It installs no signal listener, since one changes how a process dies. */
+import { ROW_ERROR, ROW_UNFINISHED } from '@kronicler/store/writing';
+import { unwindTo } from './calls.ts';
+import { drainAtExit, startDraining } from './drain.ts';
+
+/** Calls still on the stack in the event loop lost their exit probes to a stack overflow. */
+function closeLostCalls(): void {
+  unwindTo(0, ROW_ERROR);
+}
+
+function onExit(): void {
+  try {
+    unwindTo(0, ROW_UNFINISHED);
+    drainAtExit();
+  } catch {
+    // Whatever went wrong, the exit code stays the application's.
+  }
+}
+
+/** Calls made in a later listener are each flushed alone, which is slow, so ours moves to the end. */
+function listenLast(): void {
+  if (process.listeners('exit').at(-1) !== onExit) process.off('exit', onExit).on('exit', onExit);
+}
+
+export function start(): void {
+  if ((process as { _exiting?: boolean })._exiting) return void onExit();
+  startDraining(closeLostCalls);
+  process.on('exit', onExit);
+  process.on('newListener', (event: string | symbol, listener: unknown) => {
+    if (event === 'exit' && listener !== onExit) process.nextTick(listenLast);
+  });
+}

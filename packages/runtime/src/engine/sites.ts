@@ -1,0 +1,29 @@
+/** The thread's sites. Evaluating a module again, as hot reload and test runners do, finds the same ones. */
+import { Buffer } from 'node:buffer';
+import { MAX_NAME_LENGTH, MAX_SITES, SITE_COUNT } from '../layout.ts';
+import { warn } from '../warning.ts';
+import { control, memory } from './start-up.ts';
+
+const text = Buffer.from(memory.siteText.buffer);
+const ends = memory.siteTextEnds;
+const known = new Map<string, number>();
+let warned = false;
+
+/** Returns the site's id, or 0 if there is no room for it. */
+export function registerSite(file: string, name: string, line: number, flags: number): number {
+  const entry = JSON.stringify([file.slice(-MAX_NAME_LENGTH), name.slice(0, MAX_NAME_LENGTH), line, flags]);
+  const found = known.get(entry);
+  if (found !== undefined) return found;
+
+  const site = control[SITE_COUNT] + 1;
+  const start = ends[site - 1];
+  if (site >= MAX_SITES || start + Buffer.byteLength(entry) > text.length) {
+    if (!warned) warn(`this thread has called ${site - 1} captured functions, its limit. Others are not captured.`);
+    warned = true;
+    return 0;
+  }
+  ends[site] = start + text.write(entry, start);
+  Atomics.store(control, SITE_COUNT, site);
+  known.set(entry, site);
+  return site;
+}

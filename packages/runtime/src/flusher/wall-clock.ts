@@ -1,0 +1,32 @@
+import { performance } from 'node:perf_hooks';
+import { runInNewContext } from 'node:vm';
+
+/** `Date.now` has whole milliseconds. Following less than this would only put jitter between blocks. */
+const DRIFT_LIMIT_NS = 2_000_000n;
+
+export interface WallClock {
+  /** Monotonic nanoseconds since the origin. */
+  nowNs(): number;
+  /** The epoch time of the origin, as the wall clock has it now. */
+  anchorNs(): bigint;
+}
+
+export function createWallClock(clock: () => bigint, originNs: bigint): WallClock {
+  // On the application's thread, `Date` may be a fake. A new context has a real one.
+  const realDate: DateConstructor = String(Date.now).includes('[native code]') ? Date : runInNewContext('Date');
+  const epochMs = realDate.now;
+  const startedNs = BigInt(Math.round(performance.timeOrigin * 1000)) * 1000n;
+  let anchorNs = startedNs + BigInt(Math.round(performance.now() * 1e6)) - (clock() - originNs);
+
+  return {
+    nowNs: () => Number(clock() - originNs),
+    anchorNs() {
+      const before = clock();
+      const wallNs = BigInt(epochMs()) * 1_000_000n + 500_000n;
+      const interrupted = clock() - before > DRIFT_LIMIT_NS / 4n;
+      const driftNs = wallNs - (before - originNs) - anchorNs;
+      if (!interrupted && (driftNs > DRIFT_LIMIT_NS || driftNs < -DRIFT_LIMIT_NS)) anchorNs += driftNs;
+      return anchorNs;
+    },
+  };
+}

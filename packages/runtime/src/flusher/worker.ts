@@ -1,0 +1,75 @@
+/** The flush worker's life: it sleeps until it is rung or a flush is due, and never returns to its event loop. */
+import { parentPort, workerData } from 'node:worker_threads';
+import { type Handover, STACK_QUERY } from '../handover.ts';
+import {
+  BATCH_RECORDS,
+  BELL,
+  FLUSH_INTERVAL_MS,
+  HEAD,
+  LOCK,
+  REQUESTED,
+  TAIL,
+  WORKER_GONE,
+  WORKER_RUNNING,
+  WORKER_STARTING,
+  WORKER_STATE,
+} from '../layout.ts';
+import { heartbeatTime, setHeartbeat } from '../threads.ts';
+import { createFlusher } from './flusher.ts';
+import { watchForStalls } from './stall-watch.ts';
+
+function serve(handover: Handover): void {
+  const { memory, settings } = handover;
+  const { control } = memory;
+  const clock = process.hrtime.bigint;
+  const flusher = createFlusher(handover, clock, true);
+  const lookForStall = watchForStalls(memory, settings.stallNs, {
+    suspect: () => parentPort?.postMessage(STACK_QUERY),
+    report: flusher.addStall,
+  });
+  const intervalMs = Math.max(5, Math.min(FLUSH_INTERVAL_MS, settings.stallNs / 4e6));
+  let dueMs = 0;
+  let served = 0;
+
+  for (;;) {
+    const bell = Atomics.load(control, BELL);
+    const requested = Atomics.load(control, REQUESTED);
+    const closing = Atomics.load(control, WORKER_STATE) !== WORKER_RUNNING;
+    const waiting = (Atomics.load(control, HEAD) - Atomics.load(control, TAIL)) | 0;
+    const nowMs = flusher.nowNs() / 1e6;
+    if (!closing && requested === served && waiting < BATCH_RECORDS && nowMs < dueMs) {
+      Atomics.wait(control, BELL, bell, dueMs - nowMs);
+      continue;
+    }
+    if (Atomics.compareExchange(control, LOCK, 0, 1) !== 0) {
+      Atomics.wait(control, LOCK, 1, 5);
+      continue;
+    }
+    const began = heartbeatTime(clock);
+    try {
+      if (nowMs >= dueMs) {
+        dueMs = nowMs + intervalMs;
+        lookForStall(flusher.nowNs());
+      }
+      flusher.drain();
+      if (closing) return void flusher.close();
+    } finally {
+      Atomics.store(control, LOCK, 0);
+    }
+    setHeartbeat(handover.heartbeats, handover.threadId, began);
+    if (requested !== served) parentPort?.postMessage(requested);
+    served = requested;
+  }
+}
+
+export function runWorker(): void {
+  const handover: Handover = workerData;
+  const { control } = handover.memory;
+  if (Atomics.compareExchange(control, WORKER_STATE, WORKER_STARTING, WORKER_RUNNING) !== WORKER_STARTING) return;
+  try {
+    serve(handover);
+  } finally {
+    Atomics.store(control, WORKER_STATE, WORKER_GONE);
+    Atomics.notify(control, WORKER_STATE);
+  }
+}
