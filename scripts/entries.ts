@@ -8,6 +8,7 @@ export const LIBRARY_ENTRIES: Record<string, string> = {
 
 /** Built as ESM alone, without types: programs, preloads and loader hooks. */
 export const PROGRAM_ENTRIES: Record<string, string> = {
+  kr: 'packages/cli/src/kr.ts',
   'register-hooks': 'packages/plugins/src/register/hooks-thread.ts',
 };
 
