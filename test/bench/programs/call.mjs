@@ -1,7 +1,7 @@
 /** Times one way of calling a trivial function. Prints nanoseconds and heap bytes a call, and the calls made. */
 import { setImmediate as turn } from 'node:timers/promises';
 import { flush } from 'kronicler';
-import * as rivals from './rivals.mjs';
+import { otelActiveSpans, otelHistogram, otelSpan, promClient, timerify } from './rivals.mjs';
 
 const readings = new BigInt64Array(new ArrayBuffer(32));
 const clock = process.hrtime.bigint;
@@ -45,9 +45,8 @@ async function capturedAsync(value) {
 
 const variant = process.argv[2];
 const own = { plain, clocked, captured, plainAsync, clockedAsync, capturedAsync };
-const work =
-  own[variant] ??
-  (variant === 'otelAsync' ? (await rivals.otelActiveSpans())('work', plainAsync) : await rivals[variant](plain));
+const otelAsync = async () => (await otelActiveSpans())('work', plainAsync);
+const work = own[variant] ?? (await { otelSpan, otelHistogram, promClient, timerify, otelAsync }[variant](plain));
 
 function repeat(count) {
   let value = 0;

@@ -1,0 +1,46 @@
+import { expect, test } from 'vitest';
+import { readRuntimeSettings } from './runtime-settings.ts';
+
+function read(environment) {
+  const problems = [];
+  return { ...readRuntimeSettings(environment, (problem) => problems.push(problem)), problems };
+}
+
+test('an empty environment gives the defaults', () => {
+  expect(read({})).toEqual({
+    dir: '.kronicler_data',
+    overflow: 'drop',
+    sampling: true,
+    worker: true,
+    stallNs: 1e9,
+    retention: {},
+    problems: [],
+  });
+});
+
+test.for([
+  ['KRONICLER_OVERFLOW', ' Wait ', { overflow: 'wait' }],
+  ['KRONICLER_SAMPLING', '"OFF"', { sampling: false }],
+  ['KRONICLER_SAMPLING', 'Auto', { sampling: true }],
+  ['KRONICLER_WORKER', '0', { worker: false }],
+  ['KRONICLER_STALL', '250 ms', { stallNs: 250e6 }],
+  ['KRONICLER_STALL', '1.5s', { stallNs: 1.5e9 }],
+  ['KRONICLER_STALL', 'off', { stallNs: Number.POSITIVE_INFINITY }],
+  ['KRONICLER_MAX_SIZE', '500MB', { retention: { maxRawBytes: 500e6 } }],
+  ['KRONICLER_MAX_SIZE', '2GiB', { retention: { maxRawBytes: 2 ** 31 } }],
+  ['KRONICLER_KEEP_DAYS', '30', { retention: { rollupDays: 30 } }],
+  ['KRONICLER_DIR', '', { dir: '.kronicler_data' }],
+])('%s=%s is understood', ([key, value, expected]) => {
+  expect(read({ [key]: value })).toMatchObject({ ...expected, problems: [] });
+});
+
+test.for([
+  ['KRONICLER_ENABLED', 'flase'],
+  ['KRONICLER_SAMPLING', '10%'],
+  ['KRONICLER_STALL', '500'],
+  ['KRONICLER_STALL', '5constructor'],
+  ['KRONICLER_MAX_SIZE', '-1GB'],
+  ['KRONICLER_KEEP_DAYS', '0'],
+])('%s=%s is reported, and leaves the default', ([key, value]) => {
+  expect(read({ [key]: value })).toEqual({ ...read({}), problems: [expect.stringContaining(`${key} is "${value}"`)] });
+});
