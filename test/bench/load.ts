@@ -15,10 +15,10 @@ export function httpRequest(method, path, json) {
 export async function openLoad(port, request) {
   const sockets = Array.from({ length: CONNECTIONS }, () => connect({ port, host: '127.0.0.1', noDelay: true }));
   await Promise.all(sockets.map((socket) => once(socket, 'connect')));
-  let onResponse;
-  let onFailure;
+  let onResponse = (_socket) => {};
+  let onFailure = (_error) => {};
   for (const socket of sockets) {
-    socket.on('error', (error) => onFailure?.(error));
+    socket.on('error', (error) => onFailure(error));
     socket.on('data', (bytes) => {
       const start = bytes.toString('latin1', 0, STATUS_LINE.length + 3);
       if (start === `${STATUS_LINE}200`) onResponse(socket);

@@ -1,10 +1,9 @@
 /** A scratch project in which the programs beside this file run, as a user's would. */
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { loadSettings } from '@kronicler/config';
-import { createRewriter } from '@kronicler/plugins/core';
 import { installPeers } from '../support/peers.ts';
 import { krJson, linkPackage, makeProject, NODE, removeFolder, start } from '../support/project.ts';
+import { rewriteFile } from '../support/rewrite.ts';
 
 const PEERS = {
   '@opentelemetry/api': '1',
@@ -32,9 +31,7 @@ export async function withStage(use) {
       clearStore,
       /** Writes `to`: the file `from` as a plugin with these options would leave it. */
       instrument(from, to, options = {}) {
-        const rewriter = createRewriter(loadSettings(options, { cwd: dir, environment: {} }));
-        const path = join(dir, from);
-        writeFileSync(join(dir, to), rewriter.rewrite(readFileSync(path, 'utf8'), path).output.code);
+        writeFileSync(join(dir, to), rewriteFile(dir, from, readFileSync(join(dir, from), 'utf8'), options));
       },
       /** Runs a program with an empty store, and returns the JSON that it prints. */
       async run(args, { env, node = NODE } = {}) {
