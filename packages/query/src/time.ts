@@ -1,0 +1,156 @@
+/** Points in time as people type and read them. They are epoch nanoseconds, which never pass through a float. */
+import { readDuration } from './duration.ts';
+
+export interface TimeContext {
+  /** The default is the present. */
+  nowNs?: bigint;
+  /** With `end`, a day or month that has no time of day means its end, so that "until Friday" includes Friday. */
+  edge?: 'start' | 'end';
+}
+
+const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+const WEEKDAYS = 'sunday monday tuesday wednesday thursday friday saturday'.split(' ');
+const MAX_TEXT = 200;
+/** The time of day, then its zone. Four digits after a colon are a year or a zone, never an hour. */
+const CLOCK =
+  /(?:^|[\s,]+(?:at )?|(?<=\d)t)(\d{1,2})(?::(\d\d)(?::(\d\d)(?:[.,](\d{1,9})\d*)?)?|(?= ?[ap]\.?m))(?: ?([ap])\.?m\.?)?(?: ?(z|utc|gmt)?(?: ?([+-]\d\d?):?(\d\d)?)?)(?=$|[\s,])/;
+
+/** `month` counts from 0. No `day` means the whole month. */
+interface CalendarDay {
+  year: number;
+  month: number;
+  day?: number;
+}
+
+export function epochNow(): bigint {
+  return BigInt(Date.now()) * 1_000_000n;
+}
+
+/**
+ * Reads `15m`, `2 hours ago`, `yesterday 14:30`, `monday`, `3 Dec`, `Dec 3, 2026 2pm`, ISO 8601 or a Unix time.
+ * Without a zone the time is local. Throws a `RangeError` for anything else, and for a date such as `01/02/2026`.
+ */
+export function parseTime(text: string, { nowNs = epochNow(), edge = 'start' }: TimeContext = {}): bigint {
+  const refuse = (reason: string): never => {
+    throw new RangeError(`"${text.slice(0, MAX_TEXT)}" ${reason}`);
+  };
+  const unreadable = (): never => refuse('is not a time. Write it like 15m, 7d, yesterday, 14:30 or 2026-12-03 14:30.');
+  if (text.length > MAX_TEXT) unreadable();
+  const typed = text
+    .toLowerCase()
+    .replace(/\(.*\)\s*$/, '')
+    .replace(/\s+/g, ' ')
+    .trim()
+    .replace(/^(\d{8}t\d\d)(\d\d)(\d\d)/, '$1:$2:$3');
+  if (typed === '') unreadable();
+  if (typed === 'now') return nowNs;
+
+  const span = typed.replace(/^(now ?)?- ?|^(last|past) (?=\d)| ago$/g, '').replace(/^(last|past) /, '1 ');
+  const agoNs = readDuration(span);
+  if (agoNs !== undefined) return nowNs - BigInt(agoNs);
+  const unix = /^@?(\d{9,19})(?:\.(\d{1,9}))?$/.exec(typed);
+  if (unix) {
+    const zeros = [9, 6, 3, 0][[11, 14, 17, 19].findIndex((digits) => unix[1].length <= digits)];
+    return BigInt(unix[1] + (unix[2] ?? '').padEnd(zeros, '0').slice(0, zeros));
+  }
+  if (/^\d{1,7}$/.test(typed)) refuse(`needs a unit, such as ${typed}m, ${typed}h or ${typed}d.`);
+
+  const now = new Date(Number(nowNs / 1_000_000n));
+  const clock = CLOCK.exec(typed);
+  const dayText = (clock ? typed.replace(CLOCK, ' ') : typed).trim();
+  const { year, month, day } = readDay(dayText, now, refuse) ?? unreadable();
+  const check = new Date(Date.UTC(year, month, day ?? 1));
+  if (check.getUTCMonth() !== month || check.getUTCFullYear() !== year) refuse('is not a day of the calendar.');
+  if (!clock) {
+    const after = edge === 'end' ? 1 : 0;
+    const midnight = day === undefined ? new Date(year, month + after, 1) : new Date(year, month, day + after);
+    return BigInt(midnight.getTime()) * 1_000_000n;
+  }
+
+  const [, hourText, minute = '0', second = '0', fraction = '', half, utc, zoneHours, zoneMinutes = '0'] = clock;
+  const hour = half ? (Number(hourText) % 12) + (half === 'p' ? 12 : 0) : Number(hourText);
+  if (Number(hourText) > (half ? 12 : 23) || Number(minute) > 59 || Number(second) > 60)
+    refuse('is not a time of day.');
+  const zoneSign = zoneHours?.startsWith('-') ? -1 : 1;
+  const zoneMs = (Number(zoneHours ?? 0) * 60 + zoneSign * Number(zoneMinutes)) * 60_000;
+  const msOn = (date: number): number => {
+    const fields = [year, month, date, hour, Number(minute), Number(second)] as const;
+    return utc || zoneHours ? Date.UTC(...fields) - zoneMs : new Date(...fields).getTime();
+  };
+  // Just after midnight, "since 23:00" means last night.
+  const isLastNight = dayText === '' && edge === 'start' && msOn(now.getDate()) > now.getTime();
+  return BigInt(msOn((day ?? 1) - (isLastNight ? 1 : 0))) * 1_000_000n + BigInt(fraction.padEnd(9, '0'));
+}
+
+function indexIn(names: string[], word: string): number {
+  return word.length < 3 ? -1 : names.findIndex((name) => name.startsWith(word));
+}
+
+function readDay(text: string, now: Date, refuse: (reason: string) => never): CalendarDay | undefined {
+  const daysAgo = (days: number): CalendarDay => {
+    const date = new Date(now.getFullYear(), now.getMonth(), now.getDate() - days);
+    return { year: date.getFullYear(), month: date.getMonth(), day: date.getDate() };
+  };
+  if (text === '' || text === 'today') return daysAgo(0);
+  if (text === 'yesterday') return daysAgo(1);
+  const weekday = indexIn(WEEKDAYS, text.replace(/^last /, ''));
+  if (weekday !== -1) return daysAgo((now.getDay() - weekday + 7) % 7 || (text.startsWith('last') ? 7 : 0));
+
+  const yearFirst = /^(\d{4})[-/.](\d\d?)(?:[-/.](\d\d?))?$/.exec(text) ?? /^(\d{4})(\d\d)(\d\d)$/.exec(text);
+  if (yearFirst) {
+    const [, year, month, day] = yearFirst;
+    return { year: Number(year), month: Number(month) - 1, day: day === undefined ? undefined : Number(day) };
+  }
+  const yearLast = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)$/.exec(text);
+  if (yearLast) {
+    const [first, second, year] = [Number(yearLast[1]), Number(yearLast[3]), fullYear(yearLast[4])];
+    // Dots put the day first wherever they are used.
+    if (yearLast[2] === '.' || first > 12 || first === second) return { year, month: second - 1, day: first };
+    if (second > 12) return { year, month: first - 1, day: second };
+    refuse(
+      `could be ${year}-${two(first)}-${two(second)} or ${year}-${two(second)}-${two(first)}. Write one of those.`,
+    );
+  }
+  return readNamedMonth(text, now);
+}
+
+function fullYear(digits: string): number {
+  return Number(digits) + (digits.length === 2 ? 2000 : 0);
+}
+
+/** `3 Dec`, `Thu, Dec 3rd 2026`, `3-Dec-26`, `December 2026`. With no year, the latest such day that has begun. */
+function readNamedMonth(text: string, now: Date): CalendarDay | undefined {
+  const words = text
+    .replace(/(?<=\d)(st|nd|rd|th)\b/, '')
+    .split(/[\s,./-]+/)
+    .filter((word) => word !== '' && word !== 'of' && indexIn(WEEKDAYS, word) === -1);
+  const month = Math.max(...words.map((word) => indexIn(MONTHS, word)));
+  const numbers = words
+    .filter((word) => /^(\d\d?|\d{4})$/.test(word))
+    .sort((a, b) => +(a.length > 2) - +(b.length > 2));
+  if (month < 0 || numbers.length !== words.length - 1 || numbers.length > 2) return undefined;
+  const day = numbers[0]?.length <= 2 ? Number(numbers.shift()) : undefined;
+  if (numbers.length > 0) return { year: fullYear(numbers[0]), month, day };
+  return { year: now.getFullYear() - (new Date(now.getFullYear(), month, day ?? 1) > now ? 1 : 0), month, day };
+}
+
+const two = (value: number): string => String(value).padStart(2, '0');
+
+function split(ns: bigint): [date: Date, fraction: string] {
+  const fraction = ((ns % 1_000_000_000n) + 1_000_000_000n) % 1_000_000_000n;
+  return [new Date(Number((ns - fraction) / 1_000_000n)), String(fraction).padStart(9, '0')];
+}
+
+/** ISO 8601 in UTC, to the nanosecond. */
+export function formatIsoTime(ns: bigint): string {
+  const [date, fraction] = split(ns);
+  return `${date.toISOString().slice(0, -4)}${fraction}Z`;
+}
+
+/** `2026-12-03 14:30:05.123` in the local zone, up to the given part. `parseTime` reads it back. */
+export function formatLocalTime(ns: bigint, last: 'day' | 'minute' | 'second' | 'millisecond' = 'second'): string {
+  const [date, fraction] = split(ns);
+  const day = `${date.getFullYear()}-${two(date.getMonth() + 1)}-${two(date.getDate())}`;
+  const clock = `${two(date.getHours())}:${two(date.getMinutes())}:${two(date.getSeconds())}.${fraction}`;
+  return `${day} ${clock}`.slice(0, { day: 10, minute: 16, second: 19, millisecond: 23 }[last]);
+}
