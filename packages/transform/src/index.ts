@@ -4,5 +4,6 @@ export { mayCapture, type PlanOptions, planFile } from './analyse/plan-file.ts';
 export type { Rewritten, SourceMap } from './emit/edits.ts';
 export { footerCode, headerCode, RUNTIME_GLOBAL, RUNTIME_MODULE, siteBinding } from './emit/file-code.ts';
 export { type RewriteOptions, rewrite } from './emit/rewrite.ts';
+export { contentCode } from './emit/site-code.ts';
 export { compileRules, type FileRules } from './file-rules.ts';
 export * from './plan.ts';

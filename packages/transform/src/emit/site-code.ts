@@ -7,30 +7,35 @@ import { editStep, editValue } from './step-code.ts';
 export function editSite(edits: Edits, plan: Plan, index: number): void {
   const site = plan.sites[index];
   const $ = plan.localPrefix;
+  const { open, close } = contentCode(plan, site, siteBinding(plan, index));
+  if (site.result) {
+    edits.wrap(site.content, `{${open}`, `${close}}`);
+    editValue(edits, site.result);
+  } else {
+    // A directive before the content may have no semicolon.
+    edits.wrap(site.content, site.content.start > site.body.start + 1 ? `;${open}` : open, close);
+  }
+  for (const [slot, hoist] of site.hoists.entries()) editHoist(edits, hoist, `${$}h${slot}`);
+  for (const step of site.steps) editStep(edits, step, site, $);
+}
+
+/** The statements around a site's content, for text and trees alike. `binding` is what the entry probe calls. */
+export function contentCode(plan: Plan, site: Site, binding: string): { open: string; close: string } {
+  const $ = plan.localPrefix;
   const framed = (site.flags & (SITE_ASYNC | SITE_GENERATOR | SITE_SETTLE)) !== 0;
   const isAsyncGenerator = (site.flags & SITE_ASYNC) !== 0 && (site.flags & SITE_GENERATOR) !== 0;
   const hasResult = site.shape !== 'direct' || (!isAsyncGenerator && site.steps.some((step) => step.kind === 'return'));
   const suspends =
     framed && site.steps.some((step) => 'operand' in step && (step.kind !== 'return' || isAsyncGenerator));
 
-  const binding = siteBinding(plan, index);
   const variables = `${hasResult ? `,${$}r` : ''}${suspends ? `,${$}v` : ''}`;
   const enter = `var ${$}${framed ? 'f' : 't'}=typeof ${binding}=="function"?${binding}():0${variables};try{`;
   const leave = closingCode(site, plan, framed, isAsyncGenerator);
-  // A directive before the content, and the last statement in it, may have no semicolon.
-  const separator = site.content.start > site.body.start + 1 ? ';' : '';
   const hoisted = site.hoists.map(({ name }, slot) => `var ${name}=${$}h${slot}();`).join('');
-
-  if (site.result) {
-    edits.wrap(site.content, `{${enter}${$}r=`, `;${leave}}`);
-    editValue(edits, site.result);
-  } else if (site.shape === 'labelled') {
-    edits.wrap(site.content, `${separator}${enter}${$}body:{${hoisted}`, `;${$}r=void 0}${leave}`);
-  } else {
-    edits.wrap(site.content, separator + enter + hoisted, `;${leave}`);
-  }
-  for (const [slot, hoist] of site.hoists.entries()) editHoist(edits, hoist, `${$}h${slot}`);
-  for (const step of site.steps) editStep(edits, step, site, $);
+  // The content's last statement may have no semicolon.
+  if (site.result) return { open: `${enter}${$}r=`, close: `;${leave}` };
+  if (site.shape === 'labelled') return { open: `${enter}${$}body:{${hoisted}`, close: `;${$}r=void 0}${leave}` };
+  return { open: enter + hoisted, close: `;${leave}` };
 }
 
 /** From the end of the user's code to the end of `finally`. */
