@@ -2,7 +2,9 @@
 
 /** Built as ESM and CommonJS, with types for both. */
 export const LIBRARY_ENTRIES: Record<string, string> = {
+  babel: 'packages/plugins/src/babel.ts',
   register: 'packages/plugins/src/register.ts',
+  typescript: 'packages/plugins/src/typescript.ts',
   vite: 'packages/plugins/src/vite.ts',
 };
 

@@ -1,0 +1,53 @@
+/** Emitted code, parsed once, from which each host builds nodes of its own. */
+import { type Node, parseSync } from 'oxc-parser';
+
+export interface Template {
+  /** Statements, or one expression. */
+  nodes: Node[];
+  /** The identifier that stands for the user's code. As a statement of its own, it stands for statements. */
+  hole: string;
+  /** Identifiers that are built under another name. */
+  renamed?: Record<string, string>;
+}
+
+/** The templates of one file. Most of its sites share a few shapes. */
+export class Templates {
+  readonly hole: string;
+  readonly #parsed = new Map<string, Template>();
+
+  constructor(prefix: string) {
+    this.hole = `${prefix}hole`;
+  }
+
+  /** Code for the top level of a file. */
+  program(code: string): Template {
+    return { nodes: parse(code), hole: this.hole };
+  }
+
+  /** Code for the inside of a function, where it may return, await and yield. */
+  statements(code: string): Template {
+    let template = this.#parsed.get(code);
+    if (!template) {
+      const [holder] = parse(`async function*f(){${code}}`);
+      template = { nodes: holder.type === 'FunctionDeclaration' ? (holder.body?.body ?? []) : [], hole: this.hole };
+      this.#parsed.set(code, template);
+    }
+    return template;
+  }
+
+  expression(code: string): Template {
+    const { nodes, hole } = this.statements(code);
+    return { nodes: nodes.map((node) => (node.type === 'ExpressionStatement' ? node.expression : node)), hole };
+  }
+}
+
+function parse(code: string): Node[] {
+  const { program, errors } = parseSync('template.mjs', code);
+  if (errors.length > 0) throw new Error(`Kronicler made code that is not valid (${errors[0].message}): ${code}`);
+  return program.body;
+}
+
+/** For a host that meets syntax which the emitted code did not use before. */
+export function unknownSyntax(node: Node): Error {
+  return new Error(`Kronicler cannot build ${node.type} nodes for this compiler. Please report this.`);
+}
