@@ -2,6 +2,7 @@
 
 /** Built as ESM and CommonJS, with types for both. */
 export const LIBRARY_ENTRIES: Record<string, string> = {
+  http: 'packages/http/src/index.ts',
   babel: 'packages/plugins/src/babel.ts',
   register: 'packages/plugins/src/register.ts',
   typescript: 'packages/plugins/src/typescript.ts',
