@@ -50,7 +50,10 @@ export interface Site {
   flags: number;
   /** The body: a block with its braces, or an arrow's expression. It ends where the function ends. */
   body: Span;
-  /** What goes inside `try`: the block's content after its directives, or the expression. */
+  /**
+   * What goes inside `try`: the expression, or the block's content after its directives. In a constructor with parameter
+   * properties it starts after the `super()` statement.
+   */
   content: Span;
   /**
    * - `concise`: an arrow's expression, assigned to `$r`.

@@ -35,34 +35,53 @@ export function planBody(found: FoundFunction, source: SourceFile): SiteBody | s
   if (redeclaresParameter(statements, parameters)) return 'it declares a parameter again';
   if (statements.some(needsBodyLevel)) return 'Svelte needs one of its statements at the top level of the body';
 
-  const start = statements.findLast((statement) => directiveOf(statement) !== undefined)?.end ?? body.start + 1;
-  const leavesEarly = survey.returns || statements.some(isUsing);
-  const labelled = leavesEarly && !(node.async && node.generator) && !initialisesAfterSuper(found, statements);
+  const superCall = superCallToLeave(found, statements);
+  const start = (superCall ?? statements.findLast((item) => directiveOf(item) !== undefined))?.end ?? body.start + 1;
+  const content = statements.filter((statement) => statement.start >= start);
+  if (superCall && declaresNameIn(content, source.text.slice(body.start, start))) {
+    return 'the code up to its super() call uses a name that is declared after it';
+  }
+
+  const steps = survey.steps.filter((step) => step.start >= start);
+  const leavesEarly = steps.some((step) => step.kind === 'return') || content.some(isUsing);
+  const labelled = leavesEarly && !(node.async && node.generator) && !initialisesAfterSuper(found, content);
   return {
     body: spanOf(body),
     content: { start, end: body.end - 1 },
     shape: labelled ? 'labelled' : 'direct',
-    hoists: findHoists(statements, parameters, survey),
-    steps: labelled ? survey.steps : survey.steps.filter((step) => step.kind !== 'keep-result'),
+    hoists: findHoists(content, parameters, survey),
+    steps: labelled ? steps : steps.filter((step) => step.kind !== 'keep-result'),
     awaits,
   };
+}
+
+/** Oxc assigns parameter properties after a `super()` at the top level of the body, and with none there, before it. */
+function superCallToLeave({ node }: FoundFunction, statements: Node[]): Node | undefined {
+  const hasProperties = node.params.some((parameter) => parameter.type === 'TSParameterProperty');
+  return hasProperties ? statements.find(isSuperCall) : undefined;
+}
+
+/** Whether `try` around the statements would hide one of their declarations from `code`. */
+function declaresNameIn(statements: Node[], code: string): boolean {
+  const words = new Set(code.match(/[\p{ID_Continue}$]+/gu));
+  return statements.some(
+    (node) =>
+      !(node.type === 'VariableDeclaration' && node.kind === 'var') && boundNames(node).some((name) => words.has(name)),
+  );
 }
 
 function isUsing(node: Node): boolean {
   return node.type === 'VariableDeclaration' && node.kind.endsWith('using');
 }
 
-/** tsc puts fields and parameter properties after `super()`, which it looks for in `try` but not in other blocks. */
-function initialisesAfterSuper({ node, role, owner }: FoundFunction, statements: Node[]): boolean {
+/** tsc puts fields after `super()`, which it looks for in `try` but not in other blocks. */
+function initialisesAfterSuper({ role, owner }: FoundFunction, statements: Node[]): boolean {
   if (role !== 'constructor' || !owner || !statements.some(isSuperCall)) return false;
-  return (
-    node.params.some((parameter) => parameter.type === 'TSParameterProperty') ||
-    owner.body.body.some(
-      (member) =>
-        'key' in member &&
-        !member.static &&
-        (member.type !== 'MethodDefinition' || member.key.type === 'PrivateIdentifier' || member.decorators.length > 0),
-    )
+  return owner.body.body.some(
+    (member) =>
+      'key' in member &&
+      !member.static &&
+      (member.type !== 'MethodDefinition' || member.key.type === 'PrivateIdentifier' || member.decorators.length > 0),
   );
 }
 

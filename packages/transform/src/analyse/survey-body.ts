@@ -15,7 +15,6 @@ import {
 
 export interface Survey {
   steps: Step[];
-  returns: boolean;
   awaits: boolean;
   /** The names declared by `var`. */
   variables: Set<string>;
@@ -33,7 +32,6 @@ export function surveyBody(fn: AnyFunction, body: Node, source: SourceFile): Sur
   const steps: Step[] = [];
   const survey: Survey = {
     steps,
-    returns: false,
     awaits: false,
     variables: new Set(),
     declaredFunctions: [],
@@ -185,7 +183,6 @@ export function surveyBody(fn: AnyFunction, body: Node, source: SourceFile): Sur
   }
 
   visit(body, undefined);
-  survey.returns = returnCount > 0;
   return survey;
 }
 
