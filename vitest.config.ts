@@ -1,10 +1,15 @@
-import { defineConfig } from 'vitest/config';
+import { configDefaults, defineConfig } from 'vitest/config';
 
-export default defineConfig({
+/** Tests that install heavy peers. `npm run test:hosts` runs these, and `npm test` the rest. */
+const HOST_TESTS = '**/*.hosts.test.ts';
+
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ['packages/*/src/**/*.test.ts', 'test/**/*.test.ts'],
+    include: mode === 'hosts' ? [`test/${HOST_TESTS}`] : ['packages/*/src/**/*.test.ts', 'test/**/*.test.ts'],
+    exclude: [...configDefaults.exclude, ...(mode === 'hosts' ? [] : [HOST_TESTS])],
+    maxConcurrency: 2,
     // Most tests start real processes and compilers, on machines that may be busy.
     testTimeout: 120_000,
     hookTimeout: 300_000,
   },
-});
+}));

@@ -1,0 +1,68 @@
+/** Every case, through every host, in both module formats. README.md describes the suite. */
+import { readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { CASES, type Case, joinSections, readCases } from './cases.ts';
+import type { Format, Host } from './host.ts';
+import { describeCalls } from './recorded-calls.ts';
+import { type Result, runHost } from './run-host.ts';
+
+const chosen = (variable) => (process.env[variable] ? new RegExp(`^(?:${process.env[variable]})$`) : undefined);
+
+export async function defineSuite(kind: 'fast' | 'slow') {
+  const cases = readCases().filter(({ name }) => chosen('CASE')?.test(name) ?? true);
+  for (const file of readdirSync(join(import.meta.dirname, 'hosts')).filter((file) => file.endsWith('.ts'))) {
+    const name = file.slice(0, -'.ts'.length);
+    if (chosen('HOSTS')?.test(name) === false) continue;
+    const host: Host | undefined = (await import(`./hosts/${name}.ts`)).default;
+    if (host && (chosen('HOSTS') || kind === (host.install ? 'slow' : 'fast'))) defineHost(name, host, cases);
+  }
+}
+
+function defineHost(name: string, host: Host, cases: Case[]) {
+  const canRun = (item) => !host.skips?.[item.name] && !item.needs.some((need) => host.lacks?.[need]);
+  const matrix = (host.formats ?? ['esm', 'cjs']).map((format): [Format, Case[]] => [
+    format,
+    cases.filter((item) => canRun(item) && (item.formats?.includes(format) ?? true)),
+  ]);
+  if (matrix.every(([, items]) => items.length === 0)) return;
+  describe.concurrent(name, () => {
+    let results: Awaited<ReturnType<typeof runHost>>;
+    beforeAll(async () => {
+      results = await runHost(name, host, matrix);
+    }, 900_000);
+    for (const [format, items] of matrix) {
+      for (const item of items) test(`${item.name} as ${format}`, () => check(item, results[format][item.name]));
+    }
+  });
+}
+
+function check(item: Case, { plain, instrumented, calls }: Result) {
+  expect(plain.output, `The plain program printed nothing. ${plain.stderr}`).toBeTruthy();
+  expect(plain.output, 'The plain program failed').not.toMatch(/^FAILED/m);
+  expect(plain.exitCode, plain.stderr).toBe(item.exitCode ?? 0);
+  expect(instrumented.output, instrumented.stderr).toBe(plain.output);
+  expect(instrumented.exitCode, instrumented.stderr).toBe(plain.exitCode);
+  if (item.exitCode) expect(crashReport(instrumented.stderr)).toBe(crashReport(plain.stderr));
+  if (item.check) return item.check(instrumented.output, calls);
+
+  const crash = item.exitCode ? { crash: crashReport(instrumented.stderr) } : {};
+  const actual = { ...describeCalls(calls), output: instrumented.output, ...crash };
+  if (process.env.UPDATE) return writeFileSync(join(CASES, item.name, 'expected.txt'), joinSections(actual));
+  expect(portable(actual)).toBe(portable(item.expected));
+  for (const [name, ms] of Object.entries(item.lastsMs ?? {})) {
+    expect(calls.functions.find((found) => found.name === name).maxNs, name).toBeGreaterThanOrEqual(ms * 1e6);
+  }
+}
+
+/** The place and the message that Node prints for an uncaught error. */
+function crashReport(stderr: string): string {
+  const place = /([^\\/\n]+:\d+)\n.*\n\s*\^/.exec(stderr)?.[1];
+  return `${place}\n${/^\w*Error: .*/m.exec(stderr)?.[0]}\n`;
+}
+
+/** Compilers disagree on columns and on lines that start with `~`, so those are held only to the host's plain build. */
+function portable(sections: Record<string, string>): string {
+  const output = (sections.output ?? '').replace(/^(at .*:\d+):\d+$/gm, '$1').replace(/^~.*\n/gm, '');
+  return joinSections({ ...sections, output });
+}
