@@ -24,7 +24,12 @@ export interface Run {
   pid: number;
   threadId: number;
   startedNs: bigint;
+  /** The clock was coarsened, as browsers do, so short durations are rounded. */
+  coarseClock?: boolean;
 }
+
+/** What else is known of one call: its arguments, its error, its use of resources. Stored as JSON, up to 64 KiB. */
+export type Annotation = Record<string, unknown>;
 
 export interface Site {
   /** Project-relative, with forward slashes. Empty for a capture made by hand. */
@@ -73,6 +78,8 @@ export interface StoreWriter {
   addUntimed(site: number, calls: number, errors: number): void;
   addDropped(calls: number): void;
   addStall(stall: Stall): void;
+  /** `row` is an index into `rows`. A second annotation of one row replaces the first. */
+  annotate(row: number, annotation: Annotation): void;
   /**
    * Makes everything added so far readable, and empties `rows`. Writes nothing when nothing was added.
    * `anchorNs` is the epoch time at which `startNs` is 0; `nowNs` is the present, after the anchor.

@@ -1,0 +1,193 @@
+/**
+ * Rows that are in blocks but not yet in rollups. Holding rows rather than a histogram per function bounds the memory
+ * whatever the number of functions, and lets the width of the windows suit the rate of calls.
+ */
+import { type Block, floorMs, type Tally, withRoom } from './block.ts';
+import { CELL, ROWS } from './cells.ts';
+import { DAY_LEVEL, HOUR_LEVEL, LEVEL_MS, MINUTE_LEVEL, type Path } from './heads.ts';
+import { bucketOf } from './histogram.ts';
+import { clearCells, createCellTable, encodeRollup } from './rollup.ts';
+import { totalRows, totalTally } from './row-totals.ts';
+
+export const BACKLOG_ROWS = 262_144;
+/** A level is used when its cells would average this many rows, or when it makes no more than this many rollups. */
+const WORTHWHILE = [
+  { level: MINUTE_LEVEL, rowsPerCell: 64, windows: 2 },
+  { level: HOUR_LEVEL, rowsPerCell: 16, windows: 48 },
+];
+
+/** Rows that began in one minute, or one wider window, and the tallies made in it. */
+interface Window {
+  minMs: number;
+  maxMs: number;
+  rows: number;
+  tallies: Tally[];
+}
+
+export interface Leaf {
+  level: number;
+  minMs: number;
+  maxMs: number;
+  rows: number;
+  siblings: number;
+  /** Valid until the next leaf is taken. */
+  pages: Buffer;
+}
+
+const sites = createCellTable();
+const paths = createCellTable();
+let chosen = new Uint32Array(0);
+let siteEnds = new Uint32Array(0);
+let buckets = new Uint16Array(0);
+let weights = new Uint32Array(0);
+
+export class Backlog {
+  count = 0;
+  tallyCount = 0;
+  path: Uint32Array = new Uint32Array(0);
+  flags: Uint8Array = new Uint8Array(0);
+  durationNs: Float64Array = new Float64Array(0);
+  selfNs: Float64Array = new Float64Array(0);
+  busyNs: Float64Array = new Float64Array(0);
+  weight: Uint32Array = new Uint32Array(0);
+  /** By row: an index into `#minutes`. */
+  #minute = new Uint32Array(0);
+  #minutes: Window[] = [];
+  #minuteIndex = new Map<number, number>();
+
+  add({ baseMs, rows, tallies }: Block): void {
+    const { count, startNs } = rows;
+    const first = this.count;
+    if (first + count > this.path.length) this.#grow(first + count);
+    this.path.set(rows.path.subarray(0, count), first);
+    this.flags.set(rows.flags.subarray(0, count), first);
+    this.durationNs.set(rows.durationNs.subarray(0, count), first);
+    this.selfNs.set(rows.selfNs.subarray(0, count), first);
+    this.busyNs.set(rows.busyNs.subarray(0, count), first);
+    this.weight.set(rows.weight.subarray(0, count), first);
+    const minuteOfRow = this.#minute;
+    for (let row = 0; row < count; ) {
+      const ms = baseMs + floorMs(startNs[row]);
+      const index = this.#minuteOf(ms);
+      const fromNs = (Math.floor(ms / 60_000) * 60_000 - baseMs) * 1e6;
+      const begin = row;
+      let least = startNs[row];
+      let most = least;
+      do {
+        if (startNs[row] < least) least = startNs[row];
+        if (startNs[row] > most) most = startNs[row];
+        minuteOfRow[first + row++] = index;
+      } while (row < count && startNs[row] >= fromNs && startNs[row] < fromNs + 60e9);
+      const minute = this.#minutes[index];
+      minute.rows += row - begin;
+      minute.minMs = Math.min(minute.minMs, baseMs + floorMs(least));
+      minute.maxMs = Math.max(minute.maxMs, baseMs + floorMs(most));
+    }
+    for (const tally of tallies) {
+      const minute = this.#minutes[this.#minuteOf(tally.ms)];
+      minute.tallies.push(tally);
+      minute.minMs = Math.min(minute.minMs, tally.ms);
+      minute.maxMs = Math.max(minute.maxMs, tally.ms);
+    }
+    this.count += count;
+    this.tallyCount += tallies.length;
+  }
+
+  clear(): void {
+    this.count = this.tallyCount = 0;
+    this.#minutes = [];
+    this.#minuteIndex.clear();
+  }
+
+  /** Turns everything into rollups, one for each window. `emit` must not use another backlog. */
+  drain(dictionary: readonly Path[], emit: (leaf: Leaf) => void): void {
+    const level = this.#chooseLevel(dictionary);
+    const byStart = new Map<number, Window & { next: number }>();
+    const windowOfMinute = this.#minutes.map((minute) => {
+      const key = Math.floor(minute.minMs / LEVEL_MS[level]);
+      const window = byStart.get(key) ?? { ...minute, rows: 0, tallies: [], next: 0 };
+      byStart.set(key, window);
+      window.minMs = Math.min(window.minMs, minute.minMs);
+      window.maxMs = Math.max(window.maxMs, minute.maxMs);
+      window.rows += minute.rows;
+      for (const tally of minute.tallies) window.tallies.push(tally);
+      return window;
+    });
+    let taken = 0;
+    for (const window of byStart.values()) {
+      window.next = taken;
+      taken += window.rows;
+    }
+    chosen = withRoom(chosen, this.count);
+    const order = chosen;
+    const minuteOfRow = this.#minute;
+    for (let row = 0, { count } = this; row < count; row++) order[windowOfMinute[minuteOfRow[row]].next++] = row;
+
+    for (const { minMs, maxMs, rows, tallies, next } of byStart.values()) {
+      const pages = this.#encode(next - rows, next, tallies, dictionary);
+      emit({ level, minMs, maxMs, rows, siblings: byStart.size, pages });
+    }
+    this.clear();
+  }
+
+  #encode(from: number, to: number, tallies: Tally[], dictionary: readonly Path[]): Buffer {
+    clearCells(sites);
+    clearCells(paths);
+    totalRows(this, chosen, from, to, dictionary, paths, sites);
+    for (const tally of tallies) totalTally(tally, sites);
+
+    // Sorts the rows' buckets by site, so that one dense histogram serves for all.
+    siteEnds = withRoom(siteEnds, sites.used.length);
+    buckets = withRoom(buckets, to - from);
+    weights = withRoom(weights, to - from);
+    const [order, ends, bucket, calls] = [chosen, siteEnds, buckets, weights];
+    let taken = 0;
+    for (const site of sites.ids) {
+      ends[site] = taken;
+      taken += sites.cells[site * CELL + ROWS];
+    }
+    const { path, durationNs, weight } = this;
+    for (let i = from; i < to; i++) {
+      const row = order[i];
+      const place = ends[dictionary[path[row]].site]++;
+      bucket[place] = bucketOf(durationNs[row]);
+      calls[place] = weight[row];
+    }
+    return encodeRollup(sites, paths, (site, counts) => {
+      for (let end = ends[site], i = end - sites.cells[site * CELL + ROWS]; i < end; i++) counts[bucket[i]] += calls[i];
+    });
+  }
+
+  #chooseLevel(dictionary: readonly Path[]): number {
+    const seen = new Uint8Array(dictionary.length);
+    for (let row = 0, { count, path } = this; row < count; row++) seen[path[row]] = 1;
+    const pathCount = seen.reduce((sum, one) => sum + one, 0);
+    const suited = WORTHWHILE.find(({ level, rowsPerCell, windows }) => {
+      const { size } = new Set(this.#minutes.map(({ minMs }) => Math.floor(minMs / LEVEL_MS[level])));
+      return size <= windows || this.count >= size * pathCount * rowsPerCell;
+    });
+    return suited?.level ?? DAY_LEVEL;
+  }
+
+  #minuteOf(ms: number): number {
+    const key = Math.floor(ms / 60_000);
+    let index = this.#minuteIndex.get(key);
+    if (index === undefined) {
+      index = this.#minutes.push({ minMs: ms, maxMs: ms, rows: 0, tallies: [] }) - 1;
+      this.#minuteIndex.set(key, index);
+    }
+    return index;
+  }
+
+  #grow(needed: number): void {
+    // Straight to full size, whose untouched pages cost nothing, rather than leave a trail of outgrown arrays.
+    const length = needed <= 4096 ? 4096 : Math.max(needed, BACKLOG_ROWS);
+    this.path = withRoom(this.path, length);
+    this.flags = withRoom(this.flags, length);
+    this.durationNs = withRoom(this.durationNs, length);
+    this.selfNs = withRoom(this.selfNs, length);
+    this.busyNs = withRoom(this.busyNs, length);
+    this.weight = withRoom(this.weight, length);
+    this.#minute = withRoom(this.#minute, length);
+  }
+}

@@ -1,0 +1,80 @@
+/** Which rollups a sealed segment adds up in advance, so that a wide question reads few of them. */
+import type { FramePlace } from './frame.ts';
+import { DAY_LEVEL, HOUR_LEVEL, LEVEL_MS, type RollupHead } from './heads.ts';
+import { pagesOf } from './pages.ts';
+import { type Addend, sumRollups } from './rollup.ts';
+
+export interface RollupEntry extends RollupHead, FramePlace {
+  /** The service and release of its stream. */
+  labels: string;
+}
+
+/** Hours of a stream, days of a stream, then days of all the streams of one service and release. */
+const TIERS = [
+  { level: HOUR_LEVEL, acrossStreams: false, fewestChildren: 4 },
+  { level: DAY_LEVEL, acrossStreams: false, fewestChildren: 3 },
+  { level: DAY_LEVEL, acrossStreams: true, fewestChildren: 3 },
+];
+
+/** Yields each parent that is worth writing, and must be resumed with the entry that it was given. */
+export function* planParents(
+  leaves: RollupEntry[],
+): Generator<{ head: RollupHead; children: RollupEntry[] }, void, RollupEntry> {
+  let roots = leaves;
+  for (const { level, acrossStreams, fewestChildren } of TIERS) {
+    const families = new Map<string, RollupEntry[]>();
+    const next = roots.filter((root) => root.level > level);
+    for (const root of roots) {
+      if (root.level > level) continue;
+      const key = `${Math.floor(root.minMs / LEVEL_MS[level])} ${acrossStreams ? root.labels : root.stream}`;
+      if (!families.get(key)?.push(root)) families.set(key, [root]);
+    }
+    for (const children of families.values()) {
+      if (children.length < fewestChildren) {
+        next.push(...children);
+        continue;
+      }
+      const stream = acrossStreams ? 0 : children[0].stream;
+      next.push(
+        yield { head: { ...spanOf(children, level, stream), children: children.map((c) => c.offset) }, children },
+      );
+    }
+    roots = next;
+  }
+}
+
+/** The head of a rollup that holds all of `parts`, with no children and no blocks. */
+export function spanOf(parts: RollupHead[], level: number, stream: number): RollupHead {
+  let { minMs, maxMs } = parts[0];
+  let rows = 0;
+  for (const part of parts) {
+    minMs = Math.min(minMs, part.minMs);
+    maxMs = Math.max(maxMs, part.maxMs);
+    rows += part.rows;
+  }
+  return { level, stream, minMs, maxMs, rows, children: [], coverStart: 0, coverEnd: 0, siblings: 0 };
+}
+
+/** Bytes of rollups that are held, and added, in one step. */
+const STEP_BYTES = 4 * 2 ** 20;
+
+/** Adds any number of rollups in bounded memory. `open` may pass one over by returning nothing. */
+export function* sumInSteps<T extends { length: number }>(
+  parts: T[],
+  open: (part: T) => Addend | undefined,
+): Generator<void, Buffer> {
+  const same = (id: number): number => id;
+  let held: Addend[] = [];
+  let bytes = 0;
+  for (const part of parts) {
+    if (bytes > STEP_BYTES) {
+      held = [{ pages: pagesOf(Buffer.from(sumRollups(held))), site: same, path: same }];
+      bytes = 0;
+      yield;
+    }
+    const addend = open(part);
+    if (addend) held.push(addend);
+    bytes += part.length;
+  }
+  return sumRollups(held);
+}
