@@ -1,0 +1,36 @@
+/** CSV that a spreadsheet opens without running anything, and saves again without losing anything. */
+import { formatIsoTime } from '@kronicler/query/time';
+import { type FieldKind, type RecordTable, remembering, type Values } from './fields.ts';
+
+/** What starts a formula. An apostrophe is guarded too, so that the guard can be taken off again. */
+const NEEDS_GUARD = /^(\s*[=+\-@＝＋－＠]|[\t\r\n'])/;
+
+export function csvCell(text: string): string {
+  const guarded = NEEDS_GUARD.test(text) ? `'${text}` : text;
+  return /[",;\t\r\n]|^\s|\s$/.test(guarded) ? `"${guarded.replaceAll('"', '""')}"` : guarded;
+}
+
+export function withoutGuard(cell: string): string {
+  return cell.startsWith("'") && NEEDS_GUARD.test(cell.slice(1)) ? cell.slice(1) : cell;
+}
+
+export async function* encodeCsv({ fields, batches }: RecordTable): AsyncGenerator<string> {
+  const text = remembering(csvCell);
+  const encoders: Record<FieldKind, (value: never) => string | number> = {
+    text,
+    whole: (value: number) => value,
+    real: (value: number | null) => value ?? '',
+    // A spreadsheet would translate TRUE, and round an epoch in nanoseconds to 15 digits.
+    switch: (value: boolean) => (value ? 1 : 0),
+    time: formatIsoTime,
+  };
+  const columns = Object.entries(fields).map(([key, kind]) => ({ key, kind, encode: encoders[kind] }));
+  yield `${columns.map(({ key, kind }) => (kind === 'time' ? key.replace(/Ns$/, '') : key)).join(',')}\n`;
+  for await (const batch of batches) {
+    let chunk = '';
+    for (const record of batch as Values[]) {
+      chunk += `${columns.map(({ key, encode }) => encode(record[key] as never)).join(',')}\n`;
+    }
+    yield chunk;
+  }
+}

@@ -1,0 +1,88 @@
+/** Makes a whole, consistent call of a file's row. Only the name, the start and the duration are needed. */
+import { CALL_ID_LIMIT } from '@kronicler/store/writing';
+import type { CallRecord } from '../call-record.ts';
+import { remembering } from '../export/fields.ts';
+import { BadInput, quote, type RawRow } from './bad-input.ts';
+import { type Observations, readEpochNs, readMoment, readSwitch, readText, readWhole } from './cell-values.ts';
+import { type ColumnName, columnOf, refuseAggregates } from './columns.ts';
+
+const MAX_WORD = 2 ** 32 - 1;
+const MAX_TEXT = 4096;
+
+const knownColumn = remembering((title) => columnOf(title) ?? '');
+
+export function checkRow({ place, values }: RawRow, seen: Observations): CallRecord {
+  const given: Partial<Record<ColumnName | '', unknown>> = {};
+  for (const title in values) {
+    const value = values[title];
+    if (value !== '' && value !== null) given[knownColumn(title) as ColumnName | ''] = value;
+  }
+  function read<T>(column: ColumnName, reader: (value: unknown, seen: Observations) => T, otherwise?: T): T {
+    const value = given[column];
+    if (value === undefined) {
+      if (otherwise !== undefined) return otherwise;
+      refuseAggregates(Object.keys(values));
+      throw new BadInput(place, `${column} is missing. A row needs name, start (or startNs) and durationNs.`);
+    }
+    try {
+      return reader(value, seen);
+    } catch (error) {
+      throw error instanceof RangeError ? new BadInput(place, `${column} ${quote(value)} ${error.message}`) : error;
+    }
+  }
+  const whole = (column: ColumnName, most: number, otherwise?: number): number =>
+    read(column, (value) => readWhole(value, most, seen), otherwise);
+  const text = (column: ColumnName, otherwise?: string): string => {
+    const value = read(column, readText, otherwise);
+    if (value.length > MAX_TEXT) throw new BadInput(place, `${column} is longer than ${MAX_TEXT} characters.`);
+    return value;
+  };
+
+  const name = text('name');
+  const durationNs = whole('durationNs', Number.MAX_SAFE_INTEGER);
+  const part = (column: ColumnName): number => {
+    const ns = whole(column, Number.MAX_SAFE_INTEGER, durationNs);
+    // Rounding by a spreadsheet can put a part just above the whole.
+    if (ns > durationNs * (seen.rounded > 0 ? 1.01 : 1)) {
+      throw new BadInput(place, `${column} ${ns} is more than durationNs ${durationNs}.`);
+    }
+    return Math.min(ns, durationNs);
+  };
+  const weight = whole('weight', MAX_WORD, 1);
+  if (weight === 0) throw new BadInput(place, 'weight is 0, but a row stands for at least one call.');
+  return {
+    name,
+    file: text('file', ''),
+    line: whole('line', MAX_WORD, 0),
+    startNs: readStart(given, read),
+    durationNs,
+    selfNs: part('selfNs'),
+    busyNs: part('busyNs'),
+    error: read('error', readSwitch, false),
+    weight,
+    returnedPromise: read('returnedPromise', readSwitch, false),
+    unfinished: read('unfinished', readSwitch, false),
+    marked: read('marked', readSwitch, true),
+    callers: read('callers', readText, ''),
+    id: whole('id', CALL_ID_LIMIT - 1, 0),
+    parentId: whole('parentId', CALL_ID_LIMIT - 1, 0),
+    service: text('service', ''),
+    release: text('release', ''),
+    host: text('host', ''),
+    run: text('run', ''),
+    pid: whole('pid', MAX_WORD, 0),
+    thread: whole('thread', MAX_WORD, 0),
+  };
+}
+
+/** `startNs` is the more exact, unless a spreadsheet has rounded it and left `start` alone. */
+function readStart(
+  given: Partial<Record<ColumnName, unknown>>,
+  read: (column: ColumnName, reader: (value: unknown, seen: Observations) => bigint) => bigint,
+): bigint {
+  if (given.startNs === undefined) return read('start', readMoment);
+  if (given.start === undefined || typeof given.startNs === 'bigint') return read('startNs', readEpochNs);
+  return /^\d+$/.test(String(given.startNs)) && !String(given.startNs).endsWith('0000')
+    ? read('startNs', readEpochNs)
+    : read('start', readMoment);
+}
