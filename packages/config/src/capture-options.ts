@@ -1,0 +1,69 @@
+/** The options that a comment, a decorator, `capture()`, `span()`, a preset and a config rule all share. */
+
+/** Those that can be written as literals. Code adds the ones that are functions or objects. */
+export interface LiteralOptions {
+  /** Takes the place of the qualified name. On a class, of the class's name. */
+  name?: string;
+  /** Times a plain function until the promise that it returns settles. */
+  settle?: boolean;
+  /** Takes the options that `preset()` gives this name, now or later. Options written here outrank them. */
+  preset?: string;
+  /** Records the process's user and system CPU time during the call. */
+  cpu?: boolean;
+  /** Records how the heap changed during the call, and its peak. */
+  memory?: boolean;
+  /** Collects garbage before the call, and records the pauses inside it. `'pauses'` records without collecting. */
+  gc?: boolean | 'pauses';
+  /** Records the arguments. `true` is `'shapes'`. */
+  args?: boolean | 'types' | 'shapes' | 'values';
+  /** Records the type, message and stack of what the call throws. */
+  errors?: boolean;
+  /** The most characters kept of one argument or of an error's message. The default is 200. */
+  maxLength?: number;
+  /** Ignores this many first calls. */
+  warmup?: number;
+}
+
+export interface OptionRule {
+  accepts(value: unknown): boolean;
+  /** Completes "must be". */
+  expected: string;
+}
+
+export const MAX_TEXT_LENGTH = 4096;
+
+const TEXT: OptionRule = {
+  accepts: (value) => typeof value === 'string' && value.trim() !== '',
+  expected: 'some text',
+};
+
+function switchOr(...words: string[]): OptionRule {
+  const all = ['true', 'false', ...words.map((word) => `"${word}"`)];
+  return {
+    accepts: (value) => typeof value === 'boolean' || words.includes(value as string),
+    expected: `${all.slice(0, -1).join(', ')} or ${all.at(-1)}`,
+  };
+}
+
+function wholeNumber(least: number, most: number): OptionRule {
+  return {
+    accepts: (value) => Number.isInteger(value) && (value as number) >= least && (value as number) <= most,
+    expected: `a whole number from ${least} to ${most}`,
+  };
+}
+
+export const LITERAL_OPTIONS: Record<keyof LiteralOptions, OptionRule> = {
+  name: TEXT,
+  settle: /* @__PURE__ */ switchOr(),
+  preset: TEXT,
+  cpu: /* @__PURE__ */ switchOr(),
+  memory: /* @__PURE__ */ switchOr(),
+  gc: /* @__PURE__ */ switchOr('pauses'),
+  args: /* @__PURE__ */ switchOr('types', 'shapes', 'values'),
+  errors: /* @__PURE__ */ switchOr(),
+  maxLength: /* @__PURE__ */ wholeNumber(8, MAX_TEXT_LENGTH),
+  warmup: /* @__PURE__ */ wholeNumber(0, 1_000_000_000),
+};
+
+/** Options that only code can give. A comment or a rule reaches them through `preset`. */
+export const CODE_OPTIONS: readonly string[] = ['sanitize', 'sync', 'timer', 'collector'];
