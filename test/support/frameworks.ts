@@ -1,0 +1,22 @@
+import { join } from 'node:path';
+import { installPeers } from './peers.ts';
+import { linkPackage } from './project.ts';
+
+const FRAMEWORKS = {
+  '@hono/node-server': '2',
+  '@koa/bodyparser': '6',
+  '@koa/router': '15',
+  express: '5',
+  express4: 'npm:express@4',
+  fastify: '5',
+  hono: '5',
+  hono4: 'npm:hono@4',
+  'express5.1': 'npm:express@5.1',
+  koa: '3',
+};
+
+/** Makes the web frameworks resolvable from the project `dir`. */
+export function linkFrameworks(dir) {
+  const peers = join(installPeers('frameworks', FRAMEWORKS), 'node_modules');
+  for (const name of Object.keys(FRAMEWORKS)) linkPackage(dir, name, join(peers, name));
+}
