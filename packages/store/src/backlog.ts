@@ -6,6 +6,7 @@ import { type Block, floorMs, type Tally, withRoom } from './block.ts';
 import { CELL, ROWS } from './cells.ts';
 import { DAY_LEVEL, HOUR_LEVEL, LEVEL_MS, MINUTE_LEVEL, type Path } from './heads.ts';
 import { bucketOf } from './histogram.ts';
+import { addResources, type Resources, resourcesOf } from './resources.ts';
 import { clearCells, createCellTable, encodeRollup } from './rollup.ts';
 import { totalRows, totalTally } from './row-totals.ts';
 
@@ -22,6 +23,8 @@ interface Window {
   maxMs: number;
   rows: number;
   tallies: Tally[];
+  /** By site. */
+  resources: Map<number, Resources>;
 }
 
 export interface Leaf {
@@ -55,7 +58,7 @@ export class Backlog {
   #minutes: Window[] = [];
   #minuteIndex = new Map<number, number>();
 
-  add({ baseMs, rows, tallies }: Block): void {
+  add({ baseMs, rows, tallies, details }: Block, dictionary: readonly Path[]): void {
     const { count, startNs } = rows;
     const first = this.count;
     if (first + count > this.path.length) this.#grow(first + count);
@@ -83,6 +86,11 @@ export class Backlog {
       minute.minMs = Math.min(minute.minMs, baseMs + floorMs(least));
       minute.maxMs = Math.max(minute.maxMs, baseMs + floorMs(most));
     }
+    for (const [row, ofRow] of details) {
+      const figures = resourcesOf(ofRow, rows.durationNs[row]);
+      const { resources } = this.#minutes[minuteOfRow[first + row]];
+      if (figures) addResources(resources, dictionary[rows.path[row]].site, figures);
+    }
     for (const tally of tallies) {
       const minute = this.#minutes[this.#minuteOf(tally.ms)];
       minute.tallies.push(tally);
@@ -105,12 +113,13 @@ export class Backlog {
     const byStart = new Map<number, Window & { next: number }>();
     const windowOfMinute = this.#minutes.map((minute) => {
       const key = Math.floor(minute.minMs / LEVEL_MS[level]);
-      const window = byStart.get(key) ?? { ...minute, rows: 0, tallies: [], next: 0 };
+      const window = byStart.get(key) ?? { ...minute, rows: 0, tallies: [], resources: new Map(), next: 0 };
       byStart.set(key, window);
       window.minMs = Math.min(window.minMs, minute.minMs);
       window.maxMs = Math.max(window.maxMs, minute.maxMs);
       window.rows += minute.rows;
       for (const tally of minute.tallies) window.tallies.push(tally);
+      for (const [site, figures] of minute.resources) addResources(window.resources, site, figures);
       return window;
     });
     let taken = 0;
@@ -123,14 +132,15 @@ export class Backlog {
     const minuteOfRow = this.#minute;
     for (let row = 0, { count } = this; row < count; row++) order[windowOfMinute[minuteOfRow[row]].next++] = row;
 
-    for (const { minMs, maxMs, rows, tallies, next } of byStart.values()) {
-      const pages = this.#encode(next - rows, next, tallies, dictionary);
+    for (const window of byStart.values()) {
+      const { minMs, maxMs, rows, next } = window;
+      const pages = this.#encode(next - rows, next, window, dictionary);
       emit({ level, minMs, maxMs, rows, siblings: byStart.size, pages });
     }
     this.clear();
   }
 
-  #encode(from: number, to: number, tallies: Tally[], dictionary: readonly Path[]): Buffer {
+  #encode(from: number, to: number, { tallies, resources }: Window, dictionary: readonly Path[]): Buffer {
     clearCells(sites);
     clearCells(paths);
     totalRows(this, chosen, from, to, dictionary, paths, sites);
@@ -153,7 +163,7 @@ export class Backlog {
       bucket[place] = bucketOf(durationNs[row]);
       calls[place] = weight[row];
     }
-    return encodeRollup(sites, paths, (site, counts) => {
+    return encodeRollup(sites, paths, resources, (site, counts) => {
       for (let end = ends[site], i = end - sites.cells[site * CELL + ROWS]; i < end; i++) counts[bucket[i]] += calls[i];
     });
   }
@@ -173,7 +183,7 @@ export class Backlog {
     const key = Math.floor(ms / 60_000);
     let index = this.#minuteIndex.get(key);
     if (index === undefined) {
-      index = this.#minutes.push({ minMs: ms, maxMs: ms, rows: 0, tallies: [] }) - 1;
+      index = this.#minutes.push({ minMs: ms, maxMs: ms, rows: 0, tallies: [], resources: new Map() }) - 1;
       this.#minuteIndex.set(key, index);
     }
     return index;

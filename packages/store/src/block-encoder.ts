@@ -3,12 +3,14 @@
  * function's durations can be read alone. The order page restores the order in which the calls ended.
  */
 import { type Block, MAX_BLOCK_SPAN_NS, withRoom } from './block.ts';
-import { createSink, putBytes, putText, putVarint, written } from './bytes.ts';
+import { createSink, putBytes, putVarint, written } from './bytes.ts';
+import { putDetails } from './details.ts';
+import { HAS_DETAILS, HAS_FAILED_ROWS, HAS_WEIGHTS } from './heads.ts';
 import { putPacked } from './packed.ts';
 import {
-  ANNOTATIONS_PAGE,
   COVERED_PAGE,
   createPagesBuilder,
+  DETAILS_PAGE,
   DURATION_PAGE,
   endPage,
   FLAGS_PAGE,
@@ -24,7 +26,7 @@ import {
   WAITING_PAGE,
   WEIGHT_PAGE,
 } from './pages.ts';
-import { CALL_ID_LIMIT, type RowBatch } from './writing.ts';
+import { CALL_ID_LIMIT, ROW_ERROR, type RowBatch } from './writing.ts';
 
 const builder = createPagesBuilder();
 const durations = createSink();
@@ -121,14 +123,16 @@ function putShortfall(id: number, { count, durationNs }: RowBatch, part: Float64
   packPage(id, count);
 }
 
-function putExcess(id: number, count: number, source: Uint8Array | Uint32Array, usual: number): void {
-  let row = 0;
-  while (row < count && source[row] === usual) row++;
-  if (row === count) return;
+/** Returns the bits in which any value differs from the usual one. */
+function putExcess(id: number, count: number, source: Uint8Array | Uint32Array, usual: number): number {
+  let bits = 0;
+  for (let row = 0; row < count; row++) bits |= source[row] ^ usual;
+  if (bits === 0) return 0;
   const column = values;
   const place = places;
-  for (row = 0; row < count; row++) column[place[row]] = source[row] - usual;
+  for (let row = 0; row < count; row++) column[place[row]] = source[row] - usual;
   packPage(id, count);
+  return bits;
 }
 
 function putIds({ count, id, parentId }: RowBatch): void {
@@ -157,12 +161,17 @@ function putIds({ count, id, parentId }: RowBatch): void {
  * Every path is below `pathLimit`. Times are stored from `minMs`, which is less than `MAX_BLOCK_SPAN_NS` before any
  * start. The bytes are valid until the next call.
  */
-export function encodeBlock(block: Block, minMs: number, pathLimit: number): { pages: Buffer; maxDurationNs: number } {
-  const { rows, tallies, annotations } = block;
+export function encodeBlock(
+  block: Block,
+  minMs: number,
+  pathLimit: number,
+): { pages: Buffer; maxDurationNs: number; contents: number } {
+  const { rows, tallies, details } = block;
   const { count } = rows;
   const { sink } = builder;
   resetPages(builder);
   let maxDurationNs = 0;
+  let contents = details.size > 0 ? HAS_DETAILS : 0;
   if (count > 0) {
     groupPaths = withRoom(groupPaths, count);
     groupEnds = withRoom(groupEnds, count);
@@ -177,18 +186,15 @@ export function encodeBlock(block: Block, minMs: number, pathLimit: number): { p
     putStarts(rows, (minMs - block.baseMs) * 1e6, maxDurationNs);
     putShortfall(COVERED_PAGE, rows, rows.selfNs);
     putShortfall(WAITING_PAGE, rows, rows.busyNs);
-    putExcess(FLAGS_PAGE, count, rows.flags, 0);
-    putExcess(WEIGHT_PAGE, count, rows.weight, 1);
+    if (putExcess(FLAGS_PAGE, count, rows.flags, 0) & ROW_ERROR) contents |= HAS_FAILED_ROWS;
+    if (putExcess(WEIGHT_PAGE, count, rows.weight, 1) !== 0) contents |= HAS_WEIGHTS;
     putIds(rows);
   }
   for (const { site, calls, errors, ms } of tallies) {
     for (const field of [site, calls, errors, ms - minMs]) putVarint(sink, field);
   }
   endPage(builder, TALLIES_PAGE);
-  for (const [row, json] of annotations) {
-    putVarint(sink, row);
-    putText(sink, json);
-  }
-  endPage(builder, ANNOTATIONS_PAGE);
-  return { pages: finishPages(builder), maxDurationNs };
+  if (details.size > 0) putDetails(sink, details);
+  endPage(builder, DETAILS_PAGE);
+  return { pages: finishPages(builder), maxDurationNs, contents };
 }

@@ -1,6 +1,6 @@
 /** A block in memory. */
 import { BLOCK_ROWS } from './heads.ts';
-import type { RowBatch } from './writing.ts';
+import type { RowBatch, RowDetails } from './writing.ts';
 
 /** Calls that have no row: untimed calls of a site, or, under site 0, dropped calls. */
 export interface Tally {
@@ -15,15 +15,12 @@ export interface Block {
   baseMs: number;
   rows: RowBatch;
   tallies: Tally[];
-  /** JSON text, by row. */
-  annotations: Map<number, string>;
+  /** By row. */
+  details: Map<number, RowDetails>;
 }
 
 /** Starts within one block lie less than this apart (13 days), which keeps sums of them exact in a double. */
 export const MAX_BLOCK_SPAN_NS: number = 2 ** 50;
-export const MAX_ANNOTATION_BYTES = 65_536;
-/** Of all the annotations in one block. */
-export const MAX_BLOCK_ANNOTATION_BYTES: number = 8 * 2 ** 20;
 
 export function createRows(capacity: number = BLOCK_ROWS): RowBatch {
   return {
@@ -41,13 +38,13 @@ export function createRows(capacity: number = BLOCK_ROWS): RowBatch {
 }
 
 export function createBlock(capacity: number = BLOCK_ROWS): Block {
-  return { baseMs: 0, rows: createRows(capacity), tallies: [], annotations: new Map() };
+  return { baseMs: 0, rows: createRows(capacity), tallies: [], details: new Map() };
 }
 
 export function emptyBlock(block: Block): void {
   block.rows.count = 0;
   block.tallies = [];
-  if (block.annotations.size > 0) block.annotations = new Map();
+  if (block.details.size > 0) block.details = new Map();
 }
 
 /** Appends one row of another batch, under a new path and start. */

@@ -24,9 +24,10 @@ export const UNTIMED = 9;
  */
 export const HIDDEN_NS = 10;
 export const RETURNED_PROMISES = 11;
+export const UNFINISHED = 12;
 /** The weighted sum of squared distances from the mean. The only field that is not a whole number. */
-export const SQUARES = 12;
-export const CELL = 13;
+export const SQUARES = 13;
+export const CELL = 14;
 
 /** `step` is the cell's id less that of the cell before it. */
 export function putCell(sink: Sink, step: number, cells: Float64Array, at: number): void {

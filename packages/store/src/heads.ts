@@ -148,6 +148,10 @@ export function takeDictionaryHead(cursor: Cursor): DictionaryHead {
   };
 }
 
+export const HAS_FAILED_ROWS = 1;
+export const HAS_DETAILS = 2;
+export const HAS_WEIGHTS = 4;
+
 export interface BlockHead {
   stream: number;
   /** How many rows the stream had before this block. */
@@ -159,6 +163,8 @@ export interface BlockHead {
   minMs: number;
   maxMs: number;
   maxDurationNs: number;
+  /** `HAS_` bits, by which a reader passes over blocks. */
+  contents: number;
 }
 
 export function putBlockHead(sink: Sink, head: BlockHead): void {
@@ -166,6 +172,7 @@ export function putBlockHead(sink: Sink, head: BlockHead): void {
   putSigned(sink, head.minMs);
   putVarint(sink, head.maxMs - head.minMs);
   putVarint(sink, head.maxDurationNs);
+  putVarint(sink, head.contents);
 }
 
 export function takeBlockHead(cursor: Cursor): BlockHead {
@@ -178,6 +185,7 @@ export function takeBlockHead(cursor: Cursor): BlockHead {
     minMs: takeTime(cursor),
     maxMs: takeCount(cursor, MAX_TIME_MS),
     maxDurationNs: takeVarint(cursor),
+    contents: takeCount(cursor, 2 ** 30),
   };
   head.maxMs += head.minMs;
   return head;

@@ -24,12 +24,13 @@ export const WEIGHT_PAGE = 9;
 export const ID_PAGE = 10;
 export const PARENT_PAGE = 11;
 export const TALLIES_PAGE = 12;
-export const ANNOTATIONS_PAGE = 13;
+export const DETAILS_PAGE = 13;
 
 /** Pages of a rollup. */
 export const SITES_PAGE = 1;
 export const HISTOGRAMS_PAGE = 2;
 export const PATHS_PAGE = 3;
+export const RESOURCES_PAGE = 4;
 
 const MAX_PAGES = 64;
 export const MAX_DIRECTORY_BYTES: number = 1 + MAX_PAGES * 6;

@@ -10,9 +10,11 @@ import {
   HISTOGRAMS_PAGE,
   PATHS_PAGE,
   type Pages,
+  RESOURCES_PAGE,
   resetPages,
   SITES_PAGE,
 } from './pages.ts';
+import { addResources, forEachResources, putResources, type Resources } from './resources.ts';
 
 /** Cells by site or path id, of which few may be in use. */
 export interface CellTable {
@@ -54,6 +56,7 @@ const counts = new Float64Array(BUCKET_COUNT);
 export function encodeRollup(
   sites: CellTable,
   paths: CellTable,
+  resources: Map<number, Resources>,
   fill: (site: number, counts: Float64Array) => void,
 ): Buffer {
   resetPages(builder);
@@ -82,6 +85,8 @@ export function encodeRollup(
     previous = path;
   }
   endPage(builder, PATHS_PAGE);
+  for (const [site, figures] of resources) putResources(builder.sink, site, figures);
+  endPage(builder, RESOURCES_PAGE);
   return finishPages(builder);
 }
 
@@ -111,6 +116,7 @@ export function sumRollups(addends: Addend[]): Buffer {
   const sources = addends.map(({ pages }) => pages.read(HISTOGRAMS_PAGE) ?? cursorOver(Buffer.alloc(0)));
   /** By site: the source, start, end and first bucket of each of its histograms. */
   const parts = new Map<number, number[]>();
+  const resources = new Map<number, Resources>();
   for (const [index, addend] of addends.entries()) {
     forEachCell(addend.pages, SITES_PAGE, (id, cell) => {
       const site = id === 0 ? 0 : addend.site(id);
@@ -120,13 +126,14 @@ export function sumRollups(addends: Addend[]): Buffer {
       if (!parts.has(site)) parts.set(site, []);
       parts.get(site)?.push(index, start, sources[index].at, bucketOf(cell[MIN_NS]));
     });
+    forEachResources(addend.pages, (id, figures) => addResources(resources, addend.site(id), figures));
     forEachCell(addend.pages, PATHS_PAGE, (id, cell) => {
       if (id === 0) throw new Damage('a rollup has a cell for no path');
       const at = cellOf(pathSums, addend.path(id));
       addCell(pathSums.cells, at, cell);
     });
   }
-  return encodeRollup(siteSums, pathSums, (site, buckets) => {
+  return encodeRollup(siteSums, pathSums, resources, (site, buckets) => {
     const list = parts.get(site) ?? [];
     for (let i = 0; i < list.length; i += 4) {
       addHistogram(cursorOver(sources[list[i]].bytes, list[i + 1], list[i + 2]), buckets, list[i + 3]);

@@ -13,12 +13,13 @@ import {
   ROWS,
   SQUARES,
   TOTAL_NS,
+  UNFINISHED,
   UNTIMED,
   WAITING_NS,
 } from './cells.ts';
 import type { Path } from './heads.ts';
 import { type CellTable, cellOf } from './rollup.ts';
-import { ROW_ERROR, ROW_RETURNED_PROMISE, type RowBatch } from './writing.ts';
+import { ROW_ERROR, ROW_RETURNED_PROMISE, ROW_UNFINISHED, type RowBatch } from './writing.ts';
 
 export type TotalledColumns = Pick<RowBatch, 'path' | 'flags' | 'durationNs' | 'selfNs' | 'busyNs' | 'weight'>;
 
@@ -62,6 +63,8 @@ export function totalRows(
       cells[at + EXTRA_WEIGHT] += calls - 1;
       cells[at + HIDDEN_NS] += (calls - 1) * selfNs[row];
     }
+    if (flags[row] === 0) continue;
+    if (flags[row] & ROW_UNFINISHED) cells[at + UNFINISHED]++;
     if (flags[row] & ROW_ERROR) {
       cells[at + ERRORS] += calls;
       cells[at + FAILED_ROWS]++;

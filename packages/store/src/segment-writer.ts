@@ -118,15 +118,15 @@ export class SegmentWriter {
       maxMs = Math.max(maxMs, ms);
     }
     this.#storeDictionary();
-    const { pages, maxDurationNs } = encodeBlock(block, minMs, this.#paths.length);
+    const { pages, maxDurationNs, contents } = encodeBlock(block, minMs, this.#paths.length);
     const tallies = block.tallies.length;
-    const head = { stream, firstRow, rows: count, firstTally, tallies, minMs, maxMs, maxDurationNs };
+    const head = { stream, firstRow, rows: count, firstTally, tallies, minMs, maxMs, maxDurationNs, contents };
     const { offset } = this.#frame(BLOCK_FRAME, (sink) => putBlockHead(sink, head), pages);
     this.blocks++;
     this.rows += count;
     if (!backlog) return;
     this.#cover = { stream, start: this.#cover.start || offset, end: offset };
-    backlog.add(block);
+    backlog.add(block, this.#paths);
     if (backlog.tallyCount > BACKLOG_TALLIES) this.#summarise();
   }
 

@@ -1,20 +1,11 @@
 /** One stream's dictionary and unwritten rows, and how they become blocks of whichever segment is open. */
-import {
-  type Block,
-  copyRow,
-  createBlock,
-  createRows,
-  floorMs,
-  MAX_ANNOTATION_BYTES,
-  MAX_BLOCK_ANNOTATION_BYTES,
-  MAX_BLOCK_SPAN_NS,
-  type Tally,
-} from './block.ts';
+import { type Block, copyRow, createBlock, createRows, floorMs, MAX_BLOCK_SPAN_NS, type Tally } from './block.ts';
+import { cleanDetails, detailBytes, MAX_BLOCK_DETAIL_BYTES } from './details.ts';
 import { randomId } from './folder.ts';
 import { joinEpoch, type Stream, splitEpoch } from './heads.ts';
 import { type Dictionary, IdMap } from './id-map.ts';
 import type { SegmentWriter } from './segment-writer.ts';
-import type { Annotation, RowBatch, Run, Site, Stall } from './writing.ts';
+import type { RowBatch, RowDetails, Run, Site, Stall } from './writing.ts';
 
 const whole = (value: number): number => (value > 0 ? Math.min(Math.round(value), Number.MAX_SAFE_INTEGER) : 0);
 
@@ -47,8 +38,8 @@ export class StreamWriter {
   readonly #dictionary: Dictionary = { sites: [], paths: [] };
   /** By site; drops are under 0. */
   readonly #tallies = new Map<number, { calls: number; errors: number }>();
-  #annotations = new Map<number, string>();
-  #annotationBytes = 0;
+  #details = new Map<number, RowDetails>();
+  #detailBytes = 0;
   /** By start. */
   readonly #stalls = new Map<number, Stall>();
   #lastStall = { startNs: Number.NaN, number: 0 };
@@ -81,13 +72,11 @@ export class StreamWriter {
     this.#stalls.set(stall.startNs, stall);
   }
 
-  annotate(row: number, annotation: Annotation): void {
-    let json = JSON.stringify(annotation);
-    if (json.length > MAX_ANNOTATION_BYTES / 3 && Buffer.byteLength(json) > MAX_ANNOTATION_BYTES) {
-      json = JSON.stringify({ omitted: `${Buffer.byteLength(json)} bytes, over the limit of ${MAX_ANNOTATION_BYTES}` });
-    }
-    this.#annotations.set(row, json);
-    this.#annotationBytes += json.length;
+  addDetails(row: number, details: RowDetails): void {
+    const clean = cleanDetails(details);
+    if (!clean) return;
+    this.#details.set(row, clean);
+    this.#detailBytes += detailBytes(clean);
   }
 
   get isEmpty(): boolean {
@@ -96,7 +85,7 @@ export class StreamWriter {
 
   /** It is time to write, though more rows might fit. */
   get isHeavy(): boolean {
-    return this.#annotationBytes > MAX_BLOCK_ANNOTATION_BYTES;
+    return this.#detailBytes > MAX_BLOCK_DETAIL_BYTES;
   }
 
   /** Adds everything to the segment and commits it. If that throws, call `dropRows`; the rest is kept for next time. */
@@ -114,7 +103,7 @@ export class StreamWriter {
     for (const [site, counts] of this.#tallies) tallies.push({ site: ids.site(site), ...counts, ms });
 
     const origin = { stream, firstRow: this.#storedRows, firstTally: this.#storedTallies };
-    const block = { baseMs, rows, tallies, annotations: this.#annotations };
+    const block = { baseMs, rows, tallies, details: this.#details };
     const tallyIsFar = tallies.length > 0 && rows.count > 0 && Math.abs(nowNs - rows.startNs[0]) > SPLIT_SPAN_NS / 2;
     if (spreadNs > SPLIT_SPAN_NS || tallyIsFar || this.isHeavy) {
       for (const piece of this.#split(block)) {
@@ -154,29 +143,29 @@ export class StreamWriter {
 
   #clearRows(): void {
     this.rows.count = 0;
-    this.#annotationBytes = 0;
-    if (this.#annotations.size > 0) this.#annotations = new Map();
+    this.#detailBytes = 0;
+    if (this.#details.size > 0) this.#details = new Map();
   }
 
-  /** Cuts a block where its starts lie too far apart or its annotations weigh too much. Tallies come last, alone. */
-  *#split({ baseMs, rows, tallies, annotations }: Block): Generator<Block> {
+  /** Cuts a block where its starts lie too far apart or its details weigh too much. Tallies come last, alone. */
+  *#split({ baseMs, rows, tallies, details }: Block): Generator<Block> {
     this.#piece ??= createBlock();
     const piece = this.#piece;
     for (let row = 0; row < rows.count; ) {
       const shiftMs = floorMs(rows.startNs[row]);
-      Object.assign(piece, { baseMs: baseMs + shiftMs, tallies: [], annotations: new Map() });
+      Object.assign(piece, { baseMs: baseMs + shiftMs, tallies: [], details: new Map() });
       piece.rows.count = 0;
-      for (let bytes = 0; row < rows.count && bytes <= MAX_BLOCK_ANNOTATION_BYTES; row++) {
+      for (let bytes = 0; row < rows.count && bytes <= MAX_BLOCK_DETAIL_BYTES; row++) {
         const startNs = rows.startNs[row] - shiftMs * 1e6;
         if (Math.abs(startNs) > SPLIT_SPAN_NS / 2) break;
-        const json = annotations.get(row);
-        if (json !== undefined) piece.annotations.set(piece.rows.count, json);
-        bytes += json?.length ?? 0;
+        const ofRow = details.get(row);
+        if (ofRow) piece.details.set(piece.rows.count, ofRow);
+        bytes += ofRow ? detailBytes(ofRow) : 0;
         copyRow(rows, row, piece.rows, rows.path[row], startNs);
       }
       yield piece;
     }
     piece.rows.count = 0;
-    if (tallies.length > 0) yield { baseMs, rows: piece.rows, tallies, annotations: new Map() };
+    if (tallies.length > 0) yield { baseMs, rows: piece.rows, tallies, details: new Map() };
   }
 }

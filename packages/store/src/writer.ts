@@ -64,7 +64,7 @@ export function createWriter({ dir, run }: WriterOptions): StoreWriter {
     addUntimed: (site, calls, errors) => stream.addUntimed(site, calls, errors),
     addDropped: (calls) => stream.addUntimed(0, calls, 0),
     addStall: (stall) => stream.addStall(stall),
-    annotate: (row, annotation) => stream.annotate(row, annotation),
+    addDetails: (row, details) => stream.addDetails(row, details),
     flush(anchorNs, nowNs) {
       if (stream.isEmpty) return;
       try {

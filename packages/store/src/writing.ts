@@ -28,8 +28,19 @@ export interface Run {
   coarseClock?: boolean;
 }
 
-/** What else is known of one call: its arguments, its error, its use of resources. Stored as JSON, up to 64 KiB. */
-export type Annotation = Record<string, unknown>;
+/** What else is known of one call. Longer lists and texts than those below are cut. */
+export interface RowDetails {
+  cpu?: { userNs: number; systemNs: number };
+  /** The change may be negative. The peak is above the heap at entry. */
+  heap?: { changeBytes: number; peakBytes: number };
+  gc?: { pauses: number; pauseNs: number };
+  /** Ready to show, such as `id: 7`. At most 32, each of at most 4,096 characters. */
+  args?: string[];
+  /** The message has at most 4,096 characters, and the stack 16,384. */
+  error?: { type: string; message: string; stack: string };
+  /** After the call's start. At most 256. */
+  marks?: { name: string; atNs: number }[];
+}
 
 export interface Site {
   /** Project-relative, with forward slashes. Empty for a capture made by hand. */
@@ -78,8 +89,8 @@ export interface StoreWriter {
   addUntimed(site: number, calls: number, errors: number): void;
   addDropped(calls: number): void;
   addStall(stall: Stall): void;
-  /** `row` is an index into `rows`. A second annotation of one row replaces the first. */
-  annotate(row: number, annotation: Annotation): void;
+  /** `row` is an index into `rows`. The writer copies what it needs. */
+  addDetails(row: number, details: RowDetails): void;
   /**
    * Makes everything added so far readable, and empties `rows`. Writes nothing when nothing was added.
    * `anchorNs` is the epoch time at which `startNs` is 0; `nowNs` is the present, after the anchor.

@@ -1,0 +1,85 @@
+/** Which calls a question is about. Every part that is given must hold. */
+
+export interface FunctionId {
+  /** Project-relative. Empty for a capture made by hand or imported. */
+  file: string;
+  name: string;
+}
+
+export interface Filter {
+  /** Any of these. `*` stands for any text, and nothing else is special, since names hold brackets and the like. */
+  names?: string[];
+  /** Any of these: a glob (`*`, `**`, `?`, `{a,b}`), a folder, or the last parts of a path. */
+  files?: string[];
+  /** Any of exactly these. */
+  functions?: FunctionId[];
+  /** Calls that began at or after this epoch time. */
+  sinceNs?: bigint;
+  /** Calls that began before this epoch time. */
+  untilNs?: bigint;
+  /** A run's id, or `last`: the run that started last of those with the given service, release and host. */
+  run?: string;
+  service?: string;
+  release?: string;
+  host?: string;
+  /** This and `minDurationNs` are tests on rows, so they leave out expired rows, and count sampled rows by weight. */
+  errorsOnly?: boolean;
+  minDurationNs?: number;
+}
+
+export function selectsFunctions({ names, files, functions }: Filter): boolean {
+  return Boolean(names?.length || files?.length || functions);
+}
+
+export function testsRows({ errorsOnly, minDurationNs }: Filter): boolean {
+  return Boolean(errorsOnly || minDurationNs);
+}
+
+export function functionKey({ file, name }: FunctionId): string {
+  return `${file.length}:${file}${name}`;
+}
+
+/** Linear in the text for each part, however many stars the pattern has. */
+function matchesName(parts: string[], name: string): boolean {
+  if (parts.length === 1) return name === parts[0];
+  if (!name.startsWith(parts[0])) return false;
+  let at = parts[0].length;
+  for (const part of parts.slice(1, -1)) {
+    at = name.indexOf(part, at);
+    if (at < 0) return false;
+    at += part.length;
+  }
+  const last = parts[parts.length - 1];
+  return name.length - last.length >= at && name.endsWith(last);
+}
+
+const GLOB_TOKENS: Record<string, string> = { '**/': '(?:.*/)?', '**': '.*', '*': '[^/]*', '?': '[^/]' };
+const MAX_WILDCARDS = 8;
+
+function fileTest(given: string): (file: string) => boolean {
+  const glob = given.replaceAll('\\', '/').replace(/^\.\/|\/$/g, '');
+  if ((glob.match(/\*+/g)?.length ?? 0) > MAX_WILDCARDS) {
+    throw new RangeError(`The file pattern "${given}" has more than ${MAX_WILDCARDS} wildcards.`);
+  }
+  const translate = (text: string): string =>
+    text.replace(/\{([^{}]*,[^{}]*)\}|\*\*\/|\*\*|\W/g, (token, choices?: string) =>
+      choices ? `(?:${choices.split(',').map(translate).join('|')})` : (GLOB_TOKENS[token] ?? `\\${token}`),
+    );
+  const source = translate(glob);
+  // With a wildcard and a folder, it is a glob from the project's root. Otherwise it may name any part of a path.
+  const pattern = new RegExp(
+    /[*?]/.test(glob) && glob.includes('/') ? `^${source}(?:/|$)` : `(?:^|/)${source}(?:/|$)`,
+    's',
+  );
+  return (file) => file === given || pattern.test(file);
+}
+
+export function functionTest({ names, files, functions }: Filter): (id: FunctionId) => boolean {
+  const nameParts = names?.map((pattern) => pattern.split('*')) ?? [];
+  const fileTests = files?.map(fileTest) ?? [];
+  const keys = functions && new Set(functions.map(functionKey));
+  return (id) =>
+    (nameParts.length === 0 || nameParts.some((parts) => matchesName(parts, id.name))) &&
+    (fileTests.length === 0 || fileTests.some((test) => test(id.file))) &&
+    (!keys || keys.has(functionKey(id)));
+}
