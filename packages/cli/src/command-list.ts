@@ -6,4 +6,5 @@ type Entry = [summary: string, load: () => Promise<{ command: Command }>];
 // biome-ignore format: one line a command
 export const COMMANDS: Record<string, Entry> = {
   run: ['Run a program with its functions captured, with no build step', () => import('./commands/run.ts')],
+  tsc: ['Compile with probes, in place of tsc', () => import('./commands/tsc.ts')],
 };

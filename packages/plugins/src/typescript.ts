@@ -3,13 +3,10 @@ import { loadSettings, type Options } from '@kronicler/config';
 import type { Program, SourceFile, TransformerFactory } from 'typescript';
 import { fingerprint } from './fingerprint.ts';
 import { type Compiler, loadCompiler } from './typescript/compiler.ts';
+import { entryOptions, TRANSFORMER } from './typescript/plugin-entry.ts';
 import { createTransformer } from './typescript/transformer.ts';
 
 type Transformer = TransformerFactory<SourceFile>;
-
-const origin = 'kronicler/typescript';
-/** Keys of a tsconfig's plugin entry that are meant for ts-patch, which passes them on. */
-const PATCH_KEYS = ['import', 'isEsm', 'tsConfig', 'resolvePathAliases'];
 
 /** A `before` transformer for TypeScript 5 and 6, as ts-loader and `program.emit` take it. */
 export default function kronicler(options?: Options): Transformer;
@@ -17,12 +14,11 @@ export default function kronicler(options?: Options): Transformer;
 export default function kronicler(program: Program, options?: Options, extras?: { ts?: unknown }): Transformer;
 export default function kronicler(first?: Options | Program, entry?: Options, extras?: { ts?: unknown }): Transformer {
   if (!first || !('getCompilerOptions' in Object(first))) return create(first);
-  const options = entry && Object.fromEntries(Object.entries(entry).filter(([key]) => !PATCH_KEYS.includes(key)));
-  return create(options, folderOf(first as Program), extras?.ts as Compiler | undefined);
+  return create(entry && entryOptions(entry), folderOf(first as Program), extras?.ts as Compiler | undefined);
 }
 
 function create(options: unknown, cwd: string = process.cwd(), ts?: Compiler): Transformer {
-  const settings = loadSettings(options, { cwd, origin });
+  const settings = loadSettings(options, { cwd, origin: TRANSFORMER });
   return createTransformer(ts ?? loadCompiler(cwd), settings);
 }
 

@@ -35,6 +35,8 @@ export function createTransformer(ts: Compiler, settings: Settings): TS.Transfor
         `kronicler/typescript: the build runs another TypeScript than the project's ${ts.version}, or lists this transformer under "after". Use one TypeScript, and list it under "before".`,
       );
     }
+    // tsc emits what it can of a file with syntax errors, and reports them itself.
+    if ((file as { parseDiagnostics?: unknown[] }).parseDiagnostics?.length) return file;
     const format = moduleFormatOf(ts, file, context.getCompilerOptions());
     const isModule = () => (format === 'module' || format === 'preserved') && isInModulePackage(file.fileName);
     const planned = planFor(ts.sys?.resolvePath(file.fileName) ?? file.fileName, file.text, { isModule });
