@@ -34,7 +34,7 @@ export default function kronicler(
     const isModule = () => program.sourceType === 'module' && isInModulePackage(path);
     const plan = planFor(path, file.code, { language: languageOf(file), isModule });
     if (!plan) return;
-    if (applyPlan(program, plan, api.types)) file.scope.crawl();
+    if (applyPlan(program, plan, api.types, file.opts.parserOpts.startIndex ?? 0)) file.scope.crawl();
     else warnOfOtherTree(plan);
   }
 

@@ -12,10 +12,12 @@ interface Match {
   field: string;
 }
 
-/** Returns false, having changed nothing, if the tree is not that of the planned text. */
-export function applyPlan(program: BabelNode, plan: Plan, types: BabelTypes): boolean {
+/**
+ * Returns false, having changed nothing, if the tree is not that of the planned text. `offset` is the position that
+ * the tree gives to the start of the text.
+ */
+export function applyPlan(program: BabelNode, plan: Plan, types: BabelTypes, offset: number): boolean {
   const { header, footer, pending } = fileEdits(plan);
-  const offset = program.start ?? 0;
   const matches: Match[] = [];
 
   function find(node: BabelNode, parent: BabelNode, field: string): void {
@@ -37,7 +39,7 @@ export function applyPlan(program: BabelNode, plan: Plan, types: BabelTypes): bo
 
   for (const { node, edits, parent, field } of matches) {
     let result = [node];
-    for (const edit of edits) result = applyEdit(edit, node, result, types);
+    for (const edit of edits) result = applyEdit(edit, node, result, types, offset);
     if (result.length === 1 && result[0] === node) continue;
     if (Array.isArray(parent[field])) parent[field].splice(parent[field].indexOf(node), 1, ...result);
     else parent[field] = result.length === 1 ? result[0] : block(result);
@@ -72,7 +74,13 @@ function targetsOf(node: BabelNode, types: BabelTypes): Target[] {
 }
 
 /** `current` is what stands in the node's place after the edits so far. Returns what stands there after this one. */
-function applyEdit(edit: TreeEdit, node: BabelNode, current: BabelNode[], types: BabelTypes): BabelNode[] {
+function applyEdit(
+  edit: TreeEdit,
+  node: BabelNode,
+  current: BabelNode[],
+  types: BabelTypes,
+  offset: number,
+): BabelNode[] {
   const inPlace = (nodes: BabelNode[]): BabelNode[] => {
     nodes[0].loc = node.loc;
     types.inheritsComments(nodes[0], node);
@@ -81,11 +89,17 @@ function applyEdit(edit: TreeEdit, node: BabelNode, current: BabelNode[], types:
   };
 
   switch (edit.action) {
-    case 'content':
-      if (edit.target !== 'function') node.body = build(edit.template, node.body);
-      else if (node.body.type === 'BlockStatement') node.body.body = build(edit.template, node.body.body);
-      else Object.assign(node, { body: block(build(edit.template, [node.body])), expression: false });
+    case 'content': {
+      const holder = edit.target === 'function' ? node.body : node;
+      if (holder.type === 'BlockStatement') {
+        const statements: BabelNode[] = holder.body;
+        const kept = statements.findLastIndex(({ end }) => end != null && end - offset <= (edit.from ?? 0)) + 1;
+        holder.body = [...statements.slice(0, kept), ...build(edit.template, statements.slice(kept))];
+      } else {
+        Object.assign(node, { body: block(build(edit.template, [holder])), expression: false });
+      }
       return current;
+    }
     case 'wrap':
       return build(edit.template, current);
     case 'operand': {

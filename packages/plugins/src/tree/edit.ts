@@ -5,8 +5,8 @@ import type { Template } from './template.ts';
 export type Target = 'function' | 'statement' | 'suspension' | 'decorator' | 'specifier';
 
 export type Action =
-  /** A function's body, or a block's statements, go inside the template. Directives stay where they are. */
-  | { action: 'content'; template: Template }
+  /** A function's body, or a block's statements, go inside the template. Those that end by `from` stay before it. */
+  | { action: 'content'; template: Template; from?: number }
   /** The node goes inside the template. */
   | { action: 'wrap'; template: Template }
   /** The operand of a `return`, `await`, `yield` or `for…of` goes inside the template. */

@@ -27,11 +27,12 @@ export function fileEdits(plan: Plan): FileEdits {
     const { open, close } = contentCode(plan, site, binding);
     const content = site.result ? valueCode(site.result, templates.hole) : templates.hole;
     const template = {
-      ...templates.statements(open + content + close),
+      ...templates.plainStatements(open + content + close),
       renamed: { [binding]: siteBinding(plan, index) },
     };
     // In `a => b => c`, the inner function starts where the outer's body does.
-    edits.push({ target: 'function', anchor: site.body.start - 1, end: site.body.end, action: 'content', template });
+    const aim = aimAt('function', { start: site.body.start - 1, end: site.body.end });
+    edits.push({ ...aim, action: 'content', template, from: site.content.start });
     for (const [slot, hoist] of site.hoists.entries()) edits.push(hoistEdit(hoist, `${$}h${slot}`, templates));
     for (const step of site.steps) edits.push(...stepEdits(step, site, $, templates));
   }

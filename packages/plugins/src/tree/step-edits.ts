@@ -24,7 +24,7 @@ export function valueCode(operand: Operand | undefined, hole: string): string {
 
 export function hoistEdit(hoist: Hoist, maker: string, templates: Templates): TreeEdit {
   const key = hoist.name === '__proto__' ? '["__proto__"]' : hoist.name;
-  const template = templates.statements(`function ${maker}(){return{${key}:${templates.hole}}.${hoist.name}}`);
+  const template = templates.plainStatements(`function ${maker}(){return{${key}:${templates.hole}}.${hoist.name}}`);
   return { ...aimAt('statement', hoist), action: 'hoist', template };
 }
 

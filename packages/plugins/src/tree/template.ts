@@ -21,28 +21,37 @@ export class Templates {
 
   /** Code for the top level of a file. */
   program(code: string): Template {
-    return { nodes: parse(code), hole: this.hole };
+    return { nodes: parse(code, 'module'), hole: this.hole };
   }
 
-  /** Code for the inside of a function, where it may return, await and yield. */
+  /** Code that may await and yield. */
   statements(code: string): Template {
-    let template = this.#parsed.get(code);
-    if (!template) {
-      const [holder] = parse(`async function*f(){${code}}`);
-      template = { nodes: holder.type === 'FunctionDeclaration' ? (holder.body?.body ?? []) : [], hole: this.hole };
-      this.#parsed.set(code, template);
-    }
-    return template;
+    return this.#bodyOf(`async function*f(){${code}}`);
+  }
+
+  /** Code in which `await` and `yield` may be names of the user's. */
+  plainStatements(code: string): Template {
+    return this.#bodyOf(`function f(){${code}}`);
   }
 
   expression(code: string): Template {
     const { nodes, hole } = this.statements(code);
     return { nodes: nodes.map((node) => (node.type === 'ExpressionStatement' ? node.expression : node)), hole };
   }
+
+  #bodyOf(code: string): Template {
+    let template = this.#parsed.get(code);
+    if (!template) {
+      const [holder] = parse(code, 'script');
+      template = { nodes: holder.type === 'FunctionDeclaration' ? (holder.body?.body ?? []) : [], hole: this.hole };
+      this.#parsed.set(code, template);
+    }
+    return template;
+  }
 }
 
-function parse(code: string): Node[] {
-  const { program, errors } = parseSync('template.mjs', code);
+function parse(code: string, sourceType: 'module' | 'script'): Node[] {
+  const { program, errors } = parseSync('template.js', code, { sourceType });
   if (errors.length > 0) throw new Error(`Kronicler made code that is not valid (${errors[0].message}): ${code}`);
   return program.body;
 }

@@ -54,9 +54,9 @@ export function applyEdits(
   }
 
   function fill(block: TS.Block, edit: TreeEdit & { action: 'content' }): TS.Block {
-    const directives = edit.target === 'function' ? countDirectives(ts, block.statements) : 0;
-    const content = build.statements(edit.template, { statements: block.statements.slice(directives), from: block });
-    const statements = f.createNodeArray([...block.statements.slice(0, directives), ...content]);
+    const kept = block.statements.findLastIndex(({ end }) => end >= 0 && end <= (edit.from ?? 0)) + 1;
+    const content = build.statements(edit.template, { statements: block.statements.slice(kept), from: block });
+    const statements = f.createNodeArray([...block.statements.slice(0, kept), ...content]);
     return f.updateBlock(block, ts.setTextRange(statements, block.statements));
   }
 
@@ -121,11 +121,4 @@ export function applyEdits(
 
   const { statements } = ts.visitEachChild(file, visit, context);
   return pending.allClaimed ? statements : undefined;
-}
-
-export function countDirectives(ts: Compiler, statements: readonly TS.Statement[]): number {
-  const first = statements.findIndex(
-    (node) => !(ts.isExpressionStatement(node) && ts.isStringLiteral(node.expression)),
-  );
-  return first < 0 ? statements.length : first;
 }

@@ -4,7 +4,7 @@ import type * as TS from 'typescript';
 import { isInModulePackage } from '../package-type.ts';
 import { fileEdits } from '../tree/file-edits.ts';
 import { createPlanner, warnOfOtherTree } from '../tree/planner.ts';
-import { applyEdits, countDirectives } from './apply.ts';
+import { applyEdits } from './apply.ts';
 import { createBuilder } from './build.ts';
 import { type Compiler, checkVersion } from './compiler.ts';
 import { linkFor, moduleFormatOf } from './module-format.ts';
@@ -62,4 +62,11 @@ export function createTransformer(ts: Compiler, settings: Settings): TS.Transfor
     ]);
     return f.updateSourceFile(file, ts.setTextRange(statements, file.statements));
   };
+}
+
+function countDirectives(ts: Compiler, statements: readonly TS.Statement[]): number {
+  const first = statements.findIndex(
+    (node) => !(ts.isExpressionStatement(node) && ts.isStringLiteral(node.expression)),
+  );
+  return first < 0 ? statements.length : first;
 }

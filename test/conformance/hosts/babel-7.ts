@@ -1,0 +1,3 @@
+import { babelHost } from './babel.ts';
+
+export default babelHost('babel-7');

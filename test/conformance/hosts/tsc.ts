@@ -1,0 +1,25 @@
+/** Hosts that run a tsc command line, from the project's own TypeScript. */
+import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { compilerModules, linkCompilers } from '../../support/compilers.ts';
+import { KR, writeFiles } from '../../support/project.ts';
+import type { Host } from '../host.ts';
+
+export function tscHost(set: string, through: 'kr tsc' | 'ts-patch'): Host {
+  return {
+    install: () => compilerModules(set),
+    build({ root, instrumented, peers }) {
+      linkCompilers(root, set);
+      const config = JSON.parse(readFileSync('tsconfig.json', 'utf8'));
+      // Nothing is checked, and reading the DOM's types would be most of the work.
+      config.compilerOptions.lib = ['es5'];
+      if (through === 'ts-patch') config.compilerOptions.plugins = [{ transform: 'kronicler/typescript' }];
+      writeFiles(root, { 'tsconfig.json': JSON.stringify(config) });
+      const ours = through === 'ts-patch' ? [join(peers, 'ts-patch/bin/tspc.js')] : [KR, 'tsc'];
+      const args = instrumented ? ours : [join(peers, 'typescript/bin/tsc')];
+      const { status } = spawnSync(process.execPath, args, { stdio: 'inherit' });
+      if (status !== 0) throw new Error(`${args.join(' ')} exited with ${status} in ${root}`);
+    },
+  };
+}
