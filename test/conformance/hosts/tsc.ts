@@ -9,6 +9,7 @@ import type { Host } from '../host.ts';
 export function tscHost(set: string, through: 'kr tsc' | 'ts-patch'): Host {
   return {
     install: () => compilerModules(set),
+    lacks: { sloppy: 'tsc makes a .cjs file strict' },
     build({ root, instrumented, peers }) {
       linkCompilers(root, set);
       const config = JSON.parse(readFileSync('tsconfig.json', 'utf8'));

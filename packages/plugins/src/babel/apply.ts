@@ -43,6 +43,8 @@ export function applyPlan(program: BabelNode, plan: Plan, types: BabelTypes, off
     if (result.length === 1 && result[0] === node) continue;
     if (Array.isArray(parent[field])) parent[field].splice(parent[field].indexOf(node), 1, ...result);
     else parent[field] = result.length === 1 ? result[0] : block(result);
+    // Babel takes even an empty list for a sign of decorators.
+    if (parent.decorators?.length === 0) parent.decorators = null;
   }
 
   const added = build(header);
