@@ -7,6 +7,11 @@ export const LIBRARY_ENTRIES: Record<string, string> = {
   register: 'packages/plugins/src/register.ts',
   typescript: 'packages/plugins/src/typescript.ts',
   vite: 'packages/plugins/src/vite.ts',
+  rollup: 'packages/plugins/src/rollup.ts',
+  rolldown: 'packages/plugins/src/rolldown.ts',
+  esbuild: 'packages/plugins/src/esbuild.ts',
+  webpack: 'packages/plugins/src/webpack.ts',
+  rspack: 'packages/plugins/src/rspack.ts',
 };
 
 /** Built as ESM alone, without types: programs, preloads and loader hooks. */

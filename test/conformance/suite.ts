@@ -41,7 +41,7 @@ function check(item: Case, { plain, instrumented, calls }: Result) {
   expect(plain.output, `The plain program printed nothing. ${plain.stderr}`).toBeTruthy();
   expect(plain.output, 'The plain program failed').not.toMatch(/^FAILED/m);
   expect(plain.exitCode, plain.stderr).toBe(item.exitCode ?? 0);
-  expect(instrumented.output, instrumented.stderr).toBe(plain.output);
+  expect(instrumented.output, instrumented.stderr).toBe(withBetterColumns(plain.output, instrumented.output, item));
   expect(instrumented.exitCode, instrumented.stderr).toBe(plain.exitCode);
   if (item.exitCode) expect(crashReport(instrumented.stderr)).toBe(crashReport(plain.stderr));
   if (item.check) return item.check(instrumented.output, calls);
@@ -53,6 +53,17 @@ function check(item: Case, { plain, instrumented, calls }: Result) {
   for (const [name, ms] of Object.entries(item.lastsMs ?? {})) {
     expect(calls.functions.find((found) => found.name === name).maxNs, name).toBeGreaterThanOrEqual(ms * 1e6);
   }
+}
+
+/** Where a host maps an untouched file by whole lines, our map may bring the true column in place of the plain one. */
+function withBetterColumns(plain: string, instrumented = '', { expected }: Case): string {
+  const lines = instrumented.split('\n');
+  const truePlaces = expected?.output?.match(/^at .*/gm) ?? [];
+  const isBetter = (line, index) => line.startsWith('at ') && truePlaces.includes(lines[index]);
+  return plain
+    .split('\n')
+    .map((line, index) => (isBetter(line, index) ? lines[index] : line))
+    .join('\n');
 }
 
 /** The place and the message that Node prints for an uncaught error. */

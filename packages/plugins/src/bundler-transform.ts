@@ -6,13 +6,14 @@ import { COMPONENT_FILE, createRewriter, SCRIPT_FILE } from './core.ts';
 /** Queries with which a bundler asks for a file as data or as a classic worker, or for one block of a component. */
 const OTHER_USE = /[?&](?:raw|url|inline|worker|sharedworker|type=classic|vue|svelte)(?:[&=]|$)/;
 
+export interface TransformRequest {
+  wantsMap: boolean;
+  warn(message: string): void;
+}
+
 export interface BundlerTransform {
   accepts(id: string): boolean;
-  transform(
-    code: string,
-    id: string,
-    warn: (message: string) => void,
-  ): { code: string; map: SourceMap | null } | undefined;
+  transform(code: string, id: string, request: TransformRequest): { code: string; map: SourceMap | null } | undefined;
   /** Reports the files that could not be parsed. Call it once the bundler has accepted them, or it says so itself. */
   reportUnparsed(warn: (message: string) => void): void;
 }
@@ -20,7 +21,6 @@ export interface BundlerTransform {
 export interface BundlerTraits {
   /** Whether the bundler takes a file with no `import`, `export` or `require` for an ES module. */
   isModule(path: string): boolean;
-  wantsMap(): boolean;
   components: boolean;
 }
 
@@ -37,7 +37,7 @@ export function createBundlerTransform(settings: Settings, traits: BundlerTraits
 
   return {
     accepts,
-    transform(code, id, warn) {
+    transform(code, id, { wantsMap, warn }) {
       if (!accepts(id)) return undefined;
       const path = pathOf(id);
       const { output, warnings } = rewriter.rewrite(code, path, { isModule: () => traits.isModule(path) });
@@ -46,7 +46,7 @@ export function createBundlerTransform(settings: Settings, traits: BundlerTraits
         if (warning.code === 'unparsed') unparsed.set(path, warning.message);
         else warn(warning.message);
       }
-      return output && { code: output.code, map: traits.wantsMap() ? output.map(path) : null };
+      return output && { code: output.code, map: wantsMap ? output.map(path) : null };
     },
     reportUnparsed(warn) {
       for (const message of unparsed.values()) warn(message);

@@ -1,0 +1,48 @@
+/** The plugin that unplugin fits to Rollup, Rolldown, esbuild, webpack and rspack. */
+import { createHash } from 'node:crypto';
+import { checkPluginOptions, loadSettings, type Options, type Settings } from '@kronicler/config';
+import type { UnpluginOptions } from 'unplugin';
+import { type BundlerTransform, createBundlerTransform } from './bundler-transform.ts';
+import { ownRequire } from './own-package.ts';
+
+export interface Bundler {
+  name: string;
+  /** Where the search for the project's root starts. */
+  cwd?: string;
+  isModule(path: string): boolean;
+  /** The default is yes. */
+  wantsMap?: boolean;
+}
+
+export interface BundlerPlugin {
+  settings: Settings;
+  files: BundlerTransform;
+  hooks: UnpluginOptions;
+}
+
+/** Fails where the user wrote the options, rather than once the bundler starts. */
+export function checkedOptions(options: Options | undefined, bundler: string): Options {
+  return checkPluginOptions(options, `kronicler/${bundler}`);
+}
+
+export function bundlerPlugin(options: Options, { name, cwd, isModule, wantsMap = true }: Bundler): BundlerPlugin {
+  const settings = loadSettings(options, { cwd, origin: `kronicler/${name}` });
+  const files = createBundlerTransform(settings, { isModule, components: false });
+  const hooks: UnpluginOptions = {
+    name: 'kronicler',
+    // Before TypeScript is compiled, while comments and lines are still the user's.
+    enforce: 'pre',
+    transformInclude: files.accepts,
+    transform(code, id) {
+      return files.transform(code, id, { wantsMap, warn: (message) => this.warn(message) });
+    },
+  };
+  return { settings, files, hooks };
+}
+
+/** Changes whenever the same source could be rewritten differently, and not when the project is moved. */
+export function cacheKeyOf(settings: Settings): string {
+  const { version } = ownRequire('kronicler/package.json');
+  const inputs = JSON.stringify({ ...settings, root: undefined, version });
+  return createHash('sha256').update(inputs).digest('hex').slice(0, 12);
+}
