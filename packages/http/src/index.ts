@@ -1,2 +1,2 @@
 /** `kronicler/http`. An application loads it, and may bundle it: Node built-ins only, and no file of ours by path. */
-export {};
+export { type CaptureRequestsOptions, captureRequests } from './requests/capture-requests.ts';

@@ -8,6 +8,7 @@ import { settings } from './start-up.ts';
 
 export { exit } from './calls.ts';
 export { flushThread as flush } from './drain.ts';
+export { beginRequest, requestSite } from './request-call.ts';
 
 export function site(file: string, name: string, line: number, flags: number): Enter {
   if (flags & SITE_RELAY) return enterRelay;
