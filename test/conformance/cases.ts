@@ -4,6 +4,7 @@ import { join, relative, sep } from 'node:path';
 import type { Options } from '@kronicler/config';
 import { ROOT } from '../support/project.ts';
 import type { Format, Need } from './host.ts';
+import type { Calls } from './recorded-calls.ts';
 
 export const CASES = join(ROOT, 'fixtures/cases');
 
@@ -26,7 +27,7 @@ export interface Case extends CaseOptions {
   main: string;
   /** The sections of `expected.txt`. A case that is made by a program has `check` in its place. */
   expected?: Record<string, string>;
-  check?(output: string, calls: import('./recorded-calls.ts').Calls): void;
+  check?(output: string, calls: Calls): void;
 }
 
 const SOURCE = /\.[cm]?[jt]sx?$/;

@@ -11,10 +11,10 @@ export interface Project {
 }
 
 export function writeProjects(dir: string, cases: Case[], format: Format, instrumented: boolean, peers: string) {
-  const groups = new Map<string, Case[]>();
+  const groups = new Map<boolean, Case[]>();
   for (const item of cases) {
-    const { anonymous } = instrumented ? (item.config ?? {}) : {};
-    const key = JSON.stringify([anonymous, item.needs.includes('legacy-decorators')]);
+    // These two cannot be confined to a folder. No case minds the one that it did not ask for.
+    const key = item.needs.includes('legacy-decorators') || (instrumented && item.config?.anonymous === true);
     groups.set(key, [...(groups.get(key) ?? []), item]);
   }
   return [...groups.values()].map((group, index): Project => {
@@ -30,7 +30,7 @@ export function writeProjects(dir: string, cases: Case[], format: Format, instru
       options: mergeOptions(group),
       entries: Object.fromEntries(group.map(({ name, main }) => [`${name}/main`, join(root, name, main)])),
       files: sources.map(([path]) => path),
-      legacyDecorators: group[0].needs.includes('legacy-decorators'),
+      legacyDecorators: group.some(({ needs }) => needs.includes('legacy-decorators')),
       peers,
     };
     writeFiles(root, {
@@ -58,7 +58,7 @@ function mergeOptions(cases: Case[]): Options {
     functions: cases.some(({ config }) => config?.functions) ? gather('functions', pattern, ['*']) : [],
     excludeFunctions: gather('excludeFunctions', pattern),
     settle: gather('settle', pattern),
-    anonymous: cases[0].config?.anonymous ?? false,
+    anonymous: cases.some(({ config }) => config?.anonymous),
   };
 }
 

@@ -3,14 +3,15 @@ import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { CASES, type Case, joinSections, readCases } from './cases.ts';
+import { generatedCases } from './generated-cases.ts';
 import type { Format, Host } from './host.ts';
 import { describeCalls } from './recorded-calls.ts';
-import { type Result, runHost } from './run-host.ts';
+import { type Outcome, type Result, runHost } from './run-host.ts';
 
 const chosen = (variable) => (process.env[variable] ? new RegExp(`^(?:${process.env[variable]})$`) : undefined);
 
 export async function defineSuite(kind: 'fast' | 'slow') {
-  const cases = readCases().filter(({ name }) => chosen('CASE')?.test(name) ?? true);
+  const cases = [...readCases(), ...generatedCases(1, 24)].filter(({ name }) => chosen('CASE')?.test(name) ?? true);
   for (const file of readdirSync(join(import.meta.dirname, 'hosts')).filter((file) => file.endsWith('.ts'))) {
     const name = file.slice(0, -'.ts'.length);
     if (chosen('HOSTS')?.test(name) === false) continue;
@@ -19,7 +20,7 @@ export async function defineSuite(kind: 'fast' | 'slow') {
   }
 }
 
-function defineHost(name: string, host: Host, cases: Case[]) {
+export function defineHost(name: string, host: Host, cases: Case[]) {
   const canRun = (item) => !host.skips?.[item.name] && !item.needs.some((need) => host.lacks?.[need]);
   const matrix = (host.formats ?? ['esm', 'cjs']).map((format): [Format, Case[]] => [
     format,
@@ -39,9 +40,9 @@ function defineHost(name: string, host: Host, cases: Case[]) {
 
 function check(item: Case, { plain, instrumented, calls }: Result) {
   expect(plain.output, `The plain program printed nothing. ${plain.stderr}`).toBeTruthy();
-  expect(plain.output, 'The plain program failed').not.toMatch(/^FAILED/m);
+  expect(/^FAILED.*(\n .*)*/m.exec(plain.output)?.[0], 'The plain program failed').toBeUndefined();
   expect(plain.exitCode, plain.stderr).toBe(item.exitCode ?? 0);
-  expect(instrumented.output, instrumented.stderr).toBe(withBetterColumns(plain.output, instrumented.output, item));
+  expectSameOutput(item, plain, instrumented);
   expect(instrumented.exitCode, instrumented.stderr).toBe(plain.exitCode);
   if (item.exitCode) expect(crashReport(instrumented.stderr)).toBe(crashReport(plain.stderr));
   if (item.check) return item.check(instrumented.output, calls);
@@ -55,15 +56,18 @@ function check(item: Case, { plain, instrumented, calls }: Result) {
   }
 }
 
-/** Where a host maps an untouched file by whole lines, our map may bring the true column in place of the plain one. */
-function withBetterColumns(plain: string, instrumented = '', { expected }: Case): string {
-  const lines = instrumented.split('\n');
+/** Line by line, so that a failure shows the first difference and not a megabyte. */
+function expectSameOutput({ expected }: Case, plain: Outcome, instrumented: Outcome) {
+  const [wanted, printed] = [plain, instrumented].map(({ output = '' }) => output.split('\n'));
+  // Where a host maps an untouched file by whole lines, our map brings the true column in place of the plain one.
   const truePlaces = expected?.output?.match(/^at .*/gm) ?? [];
-  const isBetter = (line, index) => line.startsWith('at ') && truePlaces.includes(lines[index]);
-  return plain
-    .split('\n')
-    .map((line, index) => (isBetter(line, index) ? lines[index] : line))
-    .join('\n');
+  for (const [index, line] of wanted.entries()) {
+    if (line === printed[index] || (line.startsWith('at ') && truePlaces.includes(printed[index]))) continue;
+    expect(printed.slice(index, index + 4).join('\n'), `line ${index + 1} ${instrumented.stderr}`).toBe(
+      wanted.slice(index, index + 4).join('\n'),
+    );
+  }
+  expect(printed).toHaveLength(wanted.length);
 }
 
 /** The place and the message that Node prints for an uncaught error. */
