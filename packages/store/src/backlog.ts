@@ -113,7 +113,13 @@ export class Backlog {
     const byStart = new Map<number, Window & { next: number }>();
     const windowOfMinute = this.#minutes.map((minute) => {
       const key = Math.floor(minute.minMs / LEVEL_MS[level]);
-      const window = byStart.get(key) ?? { ...minute, rows: 0, tallies: [], resources: new Map(), next: 0 };
+      const window: Window & { next: number } = byStart.get(key) ?? {
+        ...minute,
+        rows: 0,
+        tallies: [],
+        resources: new Map(),
+        next: 0,
+      };
       byStart.set(key, window);
       window.minMs = Math.min(window.minMs, minute.minMs);
       window.maxMs = Math.max(window.maxMs, minute.maxMs);
