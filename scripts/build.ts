@@ -3,6 +3,7 @@ import { isBuiltin } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
 import { dts } from 'rolldown-plugin-dts';
+import { buildBrowserRuntime } from './build-browser-runtime.ts';
 import { embedRuntime } from './embed-runtime.ts';
 import { LIBRARY_ENTRIES, PROGRAM_ENTRIES, STANDALONE_ENTRIES } from './entries.ts';
 
@@ -36,6 +37,7 @@ async function bundle(input: Entries, format: Format, declarations: boolean): Pr
 
 await embedRuntime();
 rmSync('dist', { recursive: true, force: true });
+await buildBrowserRuntime();
 const standalone = Object.entries(STANDALONE_ENTRIES).map(([name, source]) => ({ [name]: source }));
 for (const format of ['esm', 'cjs'] as const) {
   await bundle(format === 'esm' ? { ...LIBRARY_ENTRIES, ...PROGRAM_ENTRIES } : LIBRARY_ENTRIES, format, false);

@@ -1,4 +1,4 @@
-/** Bundles the engine and the flusher into the text that the runtime carries. engine-loader.ts says why. */
+/** Bundles the engine and the workers into text that the entries carry. engine-loader.ts says why. */
 import { writeFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { build } from 'rolldown';
@@ -25,4 +25,8 @@ export async function embedRuntime(): Promise<void> {
     text += `export function ${program}Source() {\n  return ${JSON.stringify(source)};\n}\n`;
   }
   writeFileSync(`${SOURCE}/embedded.generated.js`, text);
+
+  const ingest = await bundleToText('packages/http/src/ingest/worker.ts');
+  const exported = `export function ingestWorkerSource() {\n  return ${JSON.stringify(ingest)};\n}\n`;
+  writeFileSync('packages/http/src/ingest/embedded.generated.js', exported);
 }

@@ -67,7 +67,8 @@ export function checkOption(key: string, value: unknown, known: Record<string, O
   }
 }
 
-export function checkPluginOptions(options: unknown, place: string): Options {
+/** `own` lists the options that this one plugin adds, and checks itself. */
+export function checkPluginOptions(options: unknown, place: string, own: readonly string[] = []): Options {
   if (options === undefined || options === null) return {};
   if (typeof options !== 'object' || Array.isArray(options)) {
     throw new ConfigError(
@@ -75,7 +76,7 @@ export function checkPluginOptions(options: unknown, place: string): Options {
     );
   }
   const given = Object.entries(options);
-  for (const [key, value] of given) checkOption(key, value, PLUGIN_OPTIONS, place);
+  for (const [key, value] of given) if (!own.includes(key)) checkOption(key, value, PLUGIN_OPTIONS, place);
   return Object.fromEntries(given.filter(([, value]) => value !== undefined));
 }
 

@@ -1,2 +1,3 @@
 /** `kronicler/http`. An application loads it, and may bundle it: Node built-ins only, and no file of ours by path. */
+export { type IngestHandler, type IngestOptions, ingestHandler } from './ingest/handler.ts';
 export { type CaptureRequestsOptions, captureRequests } from './requests/capture-requests.ts';

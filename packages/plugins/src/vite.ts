@@ -1,13 +1,21 @@
 import { join } from 'node:path';
-import { CONFIG_FILE, checkPluginOptions, loadSettings, type Options } from '@kronicler/config';
+import { CONFIG_FILE, checkPluginOptions, loadSettings, type Options, type Settings } from '@kronicler/config';
 import { RUNTIME_MODULE } from '@kronicler/transform';
 import type { Plugin } from 'vite';
 import { type BundlerTransform, createBundlerTransform } from './bundler-transform.ts';
+import { browserHooks } from './vite/browser.ts';
+import { type BrowserOptions, checkBrowserOptions } from './vite/browser-options.ts';
 
 const origin = 'kronicler/vite';
 
-export default function kronicler(options?: Options): Plugin {
-  checkPluginOptions(options, origin);
+interface ViteOptions extends Options {
+  /** Capture in the page. The dev server takes its calls unless this is `false`; a build needs an endpoint. */
+  browser?: boolean | BrowserOptions;
+}
+
+export default function kronicler(given?: ViteOptions): Plugin {
+  const { browser, ...options }: ViteOptions = checkPluginOptions(given, origin, ['browser']);
+  let settings: Settings;
   let files: BundlerTransform;
   return {
     name: 'kronicler',
@@ -20,7 +28,7 @@ export default function kronicler(options?: Options): Plugin {
       resolve: { dedupe: ['kronicler'] },
     }),
     configResolved(config) {
-      const settings = loadSettings(options, { cwd: config.root, origin });
+      settings = loadSettings(options, { cwd: config.root, origin });
       config.configFileDependencies.push(join(settings.root, CONFIG_FILE));
       files = createBundlerTransform(settings, { isModule: () => true, components: true });
     },
@@ -33,6 +41,7 @@ export default function kronicler(options?: Options): Plugin {
         return files.transform(code, id, { wantsMap, warn: (message) => this.warn(message) });
       },
     },
+    ...browserHooks(checkBrowserOptions(browser, origin), () => settings),
     buildEnd(error) {
       if (!error) files.reportUnparsed((message) => this.warn(message));
     },

@@ -1,0 +1,83 @@
+/** Gives client code the runtime that records in the page, and gives the dev server the endpoint that it sends to. */
+import { readFileSync } from 'node:fs';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { join } from 'node:path';
+import type { Settings } from '@kronicler/config';
+import { readFlag } from '@kronicler/config/environment';
+import { RUNTIME_MODULE } from '@kronicler/transform';
+import type { Plugin, ResolvedConfig } from 'vite';
+import { distFile, ownRequire } from '../own-package.ts';
+import type { BrowserOptions } from './browser-options.ts';
+
+const RUNTIME_ID = '\0kronicler-browser-runtime';
+const DEV_PATH = '__kronicler-ingest';
+
+type Ingest = ((request: IncomingMessage, response: ServerResponse) => Promise<void>) & { close(): Promise<void> };
+
+function labelsOf(root: string): string[] {
+  let manifest: { name?: unknown; version?: unknown } = {};
+  try {
+    manifest = Object(JSON.parse(readFileSync(join(root, 'package.json'), 'utf8').trimStart()));
+  } catch {
+    // A project with no name is stored with none.
+  }
+  return [
+    readFlag(process.env, 'KRONICLER_SERVICE') ?? String(manifest.name ?? ''),
+    readFlag(process.env, 'KRONICLER_RELEASE') ?? String(manifest.version ?? ''),
+  ];
+}
+
+/** Vitest's DOM environments are clients that run in Node, where the usual runtime records. */
+const isTestRun = (config: Pick<ResolvedConfig, 'plugins'>): boolean =>
+  config.plugins.some(({ name }) => name.startsWith('vitest'));
+
+export function browserHooks(
+  options: BrowserOptions | undefined,
+  settings: () => Settings,
+): Pick<Plugin, 'resolveId' | 'load' | 'configureServer' | 'closeBundle'> {
+  if (!options) return {};
+  // When Vite restarts, the new server is set up before the old one closes.
+  const endpoints = new WeakMap<object, Ingest>();
+  return {
+    resolveId: {
+      order: 'pre',
+      filter: { id: /^kronicler\/runtime$/ },
+      handler(id) {
+        const { config } = this.environment;
+        const hasEndpoint = config.command === 'serve' || options.endpoint !== undefined;
+        const records = config.consumer === 'client' && hasEndpoint && settings().enabled && !isTestRun(config);
+        return id === RUNTIME_MODULE && records ? RUNTIME_ID : undefined;
+      },
+    },
+    load: {
+      filter: { id: /kronicler-browser-runtime$/ },
+      handler(id) {
+        if (id !== RUNTIME_ID) return undefined;
+        const { command, base } = this.environment.config;
+        // The page may come from another server than its scripts do.
+        const endpoint =
+          command === 'serve'
+            ? `import.meta.url.split("/", 3).join("/") + ${JSON.stringify(base + DEV_PATH)}`
+            : JSON.stringify(options.endpoint);
+        const target = `const KRONICLER_TARGET = [${endpoint}, ${JSON.stringify(labelsOf(settings().root)).slice(1)};`;
+        return {
+          code: `${target}\n${readFileSync(distFile('runtime-browser.mjs'), 'utf8')}`,
+          moduleSideEffects: false,
+        };
+      },
+    },
+    configureServer(server) {
+      if (!settings().enabled || isTestRun(server.config)) return;
+      const { client } = server.environments;
+      server.middlewares.use((request, response, next) => {
+        if (!request.url?.endsWith(`/${DEV_PATH}`)) return next();
+        const ingest: Ingest = endpoints.get(client) ?? ownRequire('kronicler/http').ingestHandler();
+        endpoints.set(client, ingest);
+        void ingest(request, response);
+      });
+    },
+    closeBundle() {
+      return this.environment && endpoints.get(this.environment)?.close();
+    },
+  };
+}

@@ -1,0 +1,218 @@
+/**
+ * One call in a page. Self and busy time mean what they do in engine/frame.ts. Where that file saves nanoseconds, this
+ * one saves bytes: every call is an object, and each reading of the clock is charged to the call that was running.
+ */
+import { ROW_ERROR, ROW_RETURNED_PROMISE } from '@kronicler/store/writing';
+import { type FrameV1, SITE_ASYNC, SITE_GENERATOR } from '../contract.ts';
+import { Hand, watchAsyncIterable, watchIterable, watchResource } from '../engine/stand-ins.ts';
+import { deriveSettled, followResult, isThenable } from './follow.ts';
+import { addRow, readClock, schedule, toMicroseconds } from './outbox.ts';
+import { childPath, type Path, root, type Site } from './sites.ts';
+
+/** A site is timed in full for this many short calls a batch. Then its mean gap doubles with every 32 timed calls. */
+const FULLY_TIMED = 128;
+const MAX_GAP_BITS = 11;
+const SHORT_MS = 1;
+
+export const stack: Call[] = [];
+let top: Call | undefined;
+let nowMs = 0;
+let lastId = 0;
+/** A generator of our own, since applications seed and mock `Math.random`. */
+let seed = 1;
+
+const tick = (): void => {
+  const previousMs = nowMs;
+  nowMs = readClock();
+  if (top?._timed) top._timed._selfMs += nowMs - previousMs;
+};
+
+// The build shortens every name that starts with an underscore.
+export class Call implements FrameV1 {
+  /** Absent for a relay. */
+  _site: Site | undefined;
+  _siteFlags: number;
+  _path: Path;
+  /** The nearest timed caller, and whichever of that and this call is charged for the time. */
+  _owner: Call | undefined;
+  _timed: Call | undefined;
+  _parentId: number;
+  _id = 0;
+  _weight = 1;
+  _rowFlags: number;
+  /** The stack's height with this call on top, or 0 while it is suspended. */
+  _height = 0;
+  /** Reasons why the present is not self time spent waiting: running, and each pending callee. */
+  _holds = 0;
+  _startMs = 0;
+  _selfMs = 0;
+  _busyMs = 0;
+  /** The part of the busy time that ran with no caller on the stack, and that the owner has not been told of. */
+  _detachedMs = 0;
+  _idleSinceMs = 0;
+  /** Negative if the clock was not read, because the call below is charged as this one is. */
+  _sliceStartMs = -1;
+  _holdsOwner?: boolean;
+  _yielded?: boolean;
+  _following?: boolean;
+  _left?: boolean;
+  _ended?: boolean;
+
+  constructor(site: Site | undefined, siteFlags: number) {
+    this._site = site;
+    this._siteFlags = siteFlags;
+    // An async generator's body reports failure. Every other body reports success.
+    this._rowFlags = siteFlags & SITE_ASYNC && siteFlags & SITE_GENERATOR ? 0 : ROW_ERROR;
+    this._path = top?._path ?? root;
+    this._owner = this._timed = top?._timed;
+    this._parentId = this._owner?._id ?? 0;
+    if (site) {
+      this._path = childPath(this._path, site);
+      if (site.gap) {
+        site.gap--;
+        site.untimed++;
+      } else {
+        seed = (seed * 48271) % 2147483647;
+        const bits = site.marked || site.heat < FULLY_TIMED ? 0 : Math.min((site.heat >> 5) - 3, MAX_GAP_BITS);
+        this._weight = site.weight;
+        site.gap = seed % 2 ** bits;
+        site.weight = site.gap + 1;
+        this._timed = this;
+        this._id = ++lastId;
+      }
+    }
+    this.resume();
+    this._startMs = nowMs;
+    this._selfMs = 0;
+  }
+
+  resume(): void {
+    if (this._height || this._left) return;
+    // Whoever asks a generator for its next value is the one who waits for it.
+    if (this._yielded && top) this._owner = top._timed;
+    this._yielded = false;
+    this._sliceStartMs = -1;
+    if (this._timed !== top?._timed) {
+      tick();
+      this._sliceStartMs = nowMs;
+      this._timed?._hold(1);
+    }
+    this._height = stack.push(this);
+    top = this;
+  }
+
+  wait(): void {
+    this._pop();
+    if (this._id && !this._holdsOwner && !this._ended) {
+      this._owner?._hold(1);
+      this._holdsOwner = true;
+    }
+  }
+
+  pause(): void {
+    this._pop();
+    this._yielded = true;
+    this._releaseOwner();
+  }
+
+  leave(): void {
+    this.wait();
+    this._left = true;
+  }
+
+  result(value: unknown): unknown {
+    this._rowFlags = 0;
+    if (!this._site || this._siteFlags & SITE_GENERATOR) return value;
+    const standIn = (this._siteFlags & SITE_ASYNC ? followResult : deriveSettled)(value, this);
+    this._following = !Object.is(standIn, value);
+    if (!this._following) this._returned(value);
+    return standIn;
+  }
+
+  close(): void {
+    this._rowFlags = 0;
+  }
+
+  fail(): void {
+    this._rowFlags = ROW_ERROR;
+  }
+
+  exit(): void {
+    if (this._following) this.wait();
+    else this.settle();
+  }
+
+  settle(failed?: boolean): void {
+    const site = this._site;
+    if (this._ended) return;
+    if (failed) this.fail();
+    if (this._height) this._pop();
+    else tick();
+    this._releaseOwner();
+    this._left = this._ended = true;
+    this._owner = undefined;
+    if (!site) return;
+    if (this._id) {
+      this._hold(1);
+      const times = [this._startMs, nowMs - this._startMs, this._selfMs, this._busyMs];
+      if (times[1] < SHORT_MS) site.heat++;
+      addRow([this._path, this._rowFlags, this._id, this._parentId, ...times.map(toMicroseconds), this._weight]);
+    } else site.failed += this._rowFlags & ROW_ERROR;
+    schedule();
+  }
+
+  hand(step: IteratorResult<unknown>): Iterable<unknown> {
+    const hand = new Hand(this);
+    hand.step = step;
+    return hand;
+  }
+
+  iterate(iterable: unknown): unknown {
+    return watchIterable(iterable, this);
+  }
+
+  iterateAsync(iterable: unknown): unknown {
+    return watchAsyncIterable(iterable, this);
+  }
+
+  dispose(resource: unknown, shared: boolean): unknown {
+    return watchResource(resource, shared, this);
+  }
+
+  /** The call returned a value that is not followed. */
+  _returned(value: unknown): void {
+    this._rowFlags = this._id && !(this._siteFlags & SITE_ASYNC) && isThenable(value) ? ROW_RETURNED_PROMISE : 0;
+  }
+
+  _hold(change: number): void {
+    if (!this._holds) this._selfMs += nowMs - this._idleSinceMs;
+    this._holds += change;
+    this._idleSinceMs = nowMs;
+  }
+
+  _pop(): void {
+    const timed = this._timed;
+    if (!this._height) return;
+    if (this._sliceStartMs >= 0) tick();
+    // Calls above this one, whose exit probes died in a stack overflow, go with it.
+    while (stack.length >= this._height) stack.pop();
+    top = stack.at(-1);
+    this._height = 0;
+    if (timed && this._sliceStartMs >= 0) {
+      timed._hold(-1);
+      timed._busyMs += nowMs - this._sliceStartMs;
+      if (!top?._timed) timed._detachedMs += nowMs - this._sliceStartMs;
+    }
+  }
+
+  _releaseOwner(): void {
+    const owner = this._owner;
+    if (owner) {
+      if (this._holdsOwner) owner._hold(-1);
+      owner._busyMs += this._detachedMs;
+      owner._detachedMs += this._detachedMs;
+    }
+    this._detachedMs = 0;
+    this._holdsOwner = false;
+  }
+}

@@ -1,0 +1,25 @@
+/** `kronicler/runtime` in a page that has somewhere to send its calls. The Vite plugin puts it in place. */
+import { type ContractV1, SITE_FRAMED, SITE_MARKED, SITE_RELAY } from '../contract.ts';
+import { Call, stack } from './call.ts';
+import { listen } from './outbox.ts';
+import { findSite } from './sites.ts';
+
+const contract: ContractV1 = {
+  site(file, name, line, flags) {
+    if (!listen) return () => 0;
+    // A relay stands on the stack for its caller, so it has nothing to do without one.
+    if (flags & SITE_RELAY) return () => stack.length && new Call(undefined, flags);
+    const site = findSite(file, name);
+    site.line = line;
+    site.marked = flags & SITE_MARKED;
+    // A token is the stack's height, doubled, with the bit that the emitted code clears.
+    return flags & SITE_FRAMED ? () => new Call(site, flags) : () => new Call(site, flags)._height * 2 + 1;
+  },
+  exit(token, result) {
+    const call = stack[(token >> 1) - 1];
+    if (!(token & 1)) call?._returned(result);
+    call?.settle();
+  },
+};
+
+export const v1 = (): ContractV1 => contract;

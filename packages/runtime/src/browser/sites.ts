@@ -1,0 +1,64 @@
+/** The page's sites and call paths. */
+import { PATH_RECURSIVE, PATH_TRUNCATED } from '@kronicler/store/writing';
+
+export interface Site {
+  file: string;
+  name: string;
+  line: number;
+  marked: number;
+  /** Since the last batch: calls that were not timed, those of them that failed, and rows. */
+  untimed: number;
+  failed: number;
+  rows: number;
+  /** Short timed calls since the last batch. The governor's gaps grow with it. */
+  heat: number;
+  /** Untimed calls still to come before the next timed one, and that one's weight. */
+  gap: number;
+  weight: number;
+  /** Its path with no callers, for when paths have run out. */
+  truncated?: Path;
+}
+
+export interface Path {
+  parent?: Path;
+  site?: Site;
+  flags: number;
+  children: Map<Site, Path>;
+}
+
+const MAX_PATHS = 4096;
+
+/** By file and name, so a module that is reloaded finds its sites again, even on other lines. */
+export const sites: Map<string, Site> = new Map();
+export const root: Path = { flags: 0, children: new Map() };
+let paths = 0;
+
+export const findSite = (file: string, name: string): Site => {
+  const key = `${file}\n${name}`;
+  if (!sites.has(key)) {
+    sites.set(key, { file, name, line: 0, marked: 0, untimed: 0, failed: 0, rows: 0, heat: 0, gap: 0, weight: 1 });
+  }
+  return sites.get(key) as Site;
+};
+
+/** As on the server, one recursive call made from another becomes its sibling, so recursion takes few paths. */
+export const childPath = (caller: Path, site: Site): Path => {
+  let path = caller.children.get(site);
+  if (path) return path;
+  if (paths >= MAX_PATHS) {
+    site.truncated ??= { site, flags: PATH_TRUNCATED, children: new Map() };
+    return site.truncated;
+  }
+  paths++;
+  let flags = 0;
+  for (let above: Path | undefined = caller; above; above = above.parent) {
+    if (above.site === site) flags = PATH_RECURSIVE;
+  }
+  // A site that is on a recursive caller's path is on that of the caller's parent too, so this sibling is recursive.
+  path =
+    flags & caller.flags
+      ? childPath(caller.parent as Path, site)
+      : { parent: caller, site, flags, children: new Map() };
+  caller.children.set(site, path);
+  return path;
+};
