@@ -21,6 +21,9 @@ export function applyPlan(program: BabelNode, plan: Plan, types: BabelTypes, off
   const matches: Match[] = [];
 
   function find(node: BabelNode, parent: BabelNode, field: string): void {
+    // Other nodes may start after their decorators.
+    const isBounded = node.type.endsWith('Statement') || node.type.endsWith('Annotation');
+    if (isBounded && node.start != null && !pending.fallsWithin(node.start - offset, (node.end ?? 0) - offset)) return;
     for (const key of types.VISITOR_KEYS[node.type] ?? []) {
       const value = node[key];
       if (Array.isArray(value)) {

@@ -10,10 +10,13 @@ export interface Template {
   renamed?: Record<string, string>;
 }
 
-/** The templates of one file. Most of its sites share a few shapes. */
+/** By their code. Most sites share a few shapes, in whichever file. */
+const parsedBodies = new Map<string, Node[]>();
+const MAX_PARSED_BODIES = 1000;
+
+/** The templates of one file. */
 export class Templates {
   readonly hole: string;
-  readonly #parsed = new Map<string, Template>();
 
   constructor(prefix: string) {
     this.hole = `${prefix}hole`;
@@ -40,13 +43,14 @@ export class Templates {
   }
 
   #bodyOf(code: string): Template {
-    let template = this.#parsed.get(code);
-    if (!template) {
+    let nodes = parsedBodies.get(code);
+    if (!nodes) {
       const [holder] = parse(code, 'script');
-      template = { nodes: holder.type === 'FunctionDeclaration' ? (holder.body?.body ?? []) : [], hole: this.hole };
-      this.#parsed.set(code, template);
+      nodes = holder.type === 'FunctionDeclaration' ? (holder.body?.body ?? []) : [];
+      if (parsedBodies.size === MAX_PARSED_BODIES) parsedBodies.clear();
+      parsedBodies.set(code, nodes);
     }
-    return template;
+    return { nodes, hole: this.hole };
   }
 }
 
