@@ -58,6 +58,11 @@ function mergeOptions(cases: Case[]): Options {
     functions: cases.some(({ config }) => config?.functions) ? gather('functions', pattern, ['*']) : [],
     excludeFunctions: gather('excludeFunctions', pattern),
     settle: gather('settle', pattern),
+    rules: gather('rules', (name, { include, functions, ...options }) => ({
+      ...options,
+      include: [include].flat().map((entry) => glob(name, entry)),
+      functions: functions && [functions].flat().map((entry) => pattern(name, entry)),
+    })),
     anonymous: cases.some(({ config }) => config?.anonymous),
   };
 }

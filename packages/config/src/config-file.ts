@@ -41,7 +41,7 @@ export function readConfigFile(path: string): ConfigFile | undefined {
     checkOption(key.name, value, FILE_OPTIONS, place);
     if (key.name in options) throw new ConfigError(`${place}: "${key.name}" is given twice. Merge the two.`);
     // In a comment a legacy code page does no harm, but in a glob it would silently match nothing.
-    if (String(value).includes('\uFFFD')) {
+    if (JSON.stringify(value).includes('\uFFFD')) {
       throw new ConfigError(`${place}: "${key.name}" is not valid ${encoding.toUpperCase()}. Save the file as UTF-8.`);
     }
     options[key.name] = value;

@@ -1,4 +1,5 @@
 export { addExcludedFunctions } from './add-exclusions.ts';
+export { CODE_OPTIONS, LITERAL_OPTIONS, type LiteralOptions } from './capture-options.ts';
 export { ConfigError } from './config-error.ts';
 export { CONFIG_FILE, findRoot } from './config-file.ts';
 export { compileFunctionPatterns, type FunctionId, patternFor } from './function-patterns.ts';

@@ -1,5 +1,8 @@
+import { LITERAL_OPTIONS } from './capture-options.ts';
 import { ConfigError } from './config-error.ts';
 import { nearestName } from './nearest-name.ts';
+import { describeValue, LIST, type OptionKind, SWITCH, SWITCH_OR_LIST, TEXT } from './option-kinds.ts';
+import { checkRule, type Rule } from './rules.ts';
 
 /** What `kronicler.config.json` may hold. */
 export interface FileOptions {
@@ -17,6 +20,8 @@ export interface FileOptions {
   anonymous?: boolean;
   /** Times plain functions until the promise that they return settles: all of them, or those listed. */
   settle?: boolean | string | readonly string[];
+  /** Captures more functions, with options. A later rule outranks an earlier one, and a marker outranks both. */
+  rules?: readonly Rule[];
 }
 
 /** What a plugin takes. */
@@ -25,33 +30,18 @@ export interface Options extends FileOptions {
   root?: string;
 }
 
-export type OptionKind = 'switch' | 'text' | 'list' | 'switch or list';
-
 export const FILE_OPTIONS: Record<keyof FileOptions, OptionKind> = {
-  enabled: 'switch',
-  include: 'list',
-  exclude: 'list',
-  functions: 'list',
-  excludeFunctions: 'list',
-  anonymous: 'switch',
-  settle: 'switch or list',
+  enabled: SWITCH,
+  include: LIST,
+  exclude: LIST,
+  functions: LIST,
+  excludeFunctions: LIST,
+  anonymous: SWITCH,
+  settle: SWITCH_OR_LIST,
+  rules: { accepts: Array.isArray, expected: 'a list of rules' },
 };
 
-export const PLUGIN_OPTIONS: Record<keyof Options, OptionKind> = { ...FILE_OPTIONS, root: 'text' };
-
-const isSwitch = (value: unknown): boolean => typeof value === 'boolean';
-const isText = (value: unknown): boolean => typeof value === 'string' && value.trim() !== '';
-const isList = (value: unknown): boolean => isText(value) || (Array.isArray(value) && value.every(isText));
-
-const KINDS: Record<OptionKind, { accepts(value: unknown): boolean; expected: string }> = {
-  switch: { accepts: isSwitch, expected: 'true or false' },
-  text: { accepts: isText, expected: 'a non-empty string' },
-  list: { accepts: isList, expected: 'a non-empty string or a list of them' },
-  'switch or list': {
-    accepts: (value) => isSwitch(value) || isList(value),
-    expected: 'true, false, a non-empty string or a list of them',
-  },
-};
+const PLUGIN_OPTIONS: Record<keyof Options, OptionKind> = { ...FILE_OPTIONS, root: TEXT };
 
 /** Settings of the running program, which people look for among the build options. */
 const RUN_TIME_FLAGS = ['dir', 'overflow', 'sampling', 'service', 'release', 'worker', 'stall', 'maxSize', 'keepDays'];
@@ -61,9 +51,12 @@ export function checkOption(key: string, value: unknown, known: Record<string, O
   if (!Object.hasOwn(known, key)) {
     throw new ConfigError(`${place}: unknown option ${JSON.stringify(key)}. ${remedyFor(key, Object.keys(known))}`);
   }
-  const { accepts, expected } = KINDS[known[key]];
+  const { accepts, expected } = known[key];
   if (value !== undefined && !accepts(value)) {
-    throw new ConfigError(`${place}: "${key}" must be ${expected}, but is ${describe(value)}.`);
+    throw new ConfigError(`${place}: "${key}" must be ${expected}, but is ${describeValue(value)}.`);
+  }
+  if (key === 'rules' && Array.isArray(value)) {
+    for (const [index, rule] of value.entries()) checkRule(rule, `${place}: rules[${index}]`);
   }
 }
 
@@ -72,7 +65,7 @@ export function checkPluginOptions(options: unknown, place: string, own: readonl
   if (options === undefined || options === null) return {};
   if (typeof options !== 'object' || Array.isArray(options)) {
     throw new ConfigError(
-      `${place}: the options must be an object, such as { include: ["src/**"] }, but are ${describe(options)}.`,
+      `${place}: the options must be an object, such as { include: ["src/**"] }, but are ${describeValue(options)}.`,
     );
   }
   const given = Object.entries(options);
@@ -85,18 +78,9 @@ function remedyFor(key: string, known: string[]): string {
     const flag = `KRONICLER_${key.replace(/[A-Z]/g, '_$&').toUpperCase()}`;
     return `It is a run-time setting: set ${flag} in the program's environment.`;
   }
+  if (key !== 'name' && Object.hasOwn(LITERAL_OPTIONS, key)) {
+    return `It belongs in a rule, such as "rules": [{ "include": "src/**", "${key}": … }].`;
+  }
   if (key === 'root') return "The root is this file's folder.";
   return `Did you mean "${nearestName(key, known)}"?`;
-}
-
-function describe(value: unknown, inList = false): string {
-  if (value instanceof RegExp) return `the regular expression ${value} (use a glob)`;
-  if (Array.isArray(value)) {
-    if (inList || value.every(isText)) return 'a list';
-    const wrong = value.find((item) => !isText(item));
-    return `a list that holds ${describe(wrong, true)}`;
-  }
-  if (typeof value === 'function') return 'a function';
-  if (typeof value === 'object' && value !== null) return 'an object';
-  return typeof value === 'string' ? JSON.stringify(value.slice(0, 80)) : String(value);
 }

@@ -1,5 +1,6 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import type { LiteralOptions } from './capture-options.ts';
 import { ConfigError } from './config-error.ts';
 import { CONFIG_FILE, findRoot, readConfigFile } from './config-file.ts';
 import { type Environment, readFlag, readSwitch } from './environment.ts';
@@ -17,6 +18,14 @@ export interface Settings {
   excludeFunctions: string[];
   anonymous: boolean;
   settle: string[];
+  rules: RuleSettings[];
+}
+
+export interface RuleSettings {
+  include: string[];
+  /** Empty means all. */
+  functions: string[];
+  options: LiteralOptions;
 }
 
 export interface SettingsContext {
@@ -49,6 +58,11 @@ export function loadSettings(options?: unknown, context: SettingsContext = {}): 
     excludeFunctions: [...toList(fromFile?.excludeFunctions), ...toList(given.excludeFunctions)],
     anonymous: merged.anonymous ?? false,
     settle: typeof merged.settle === 'boolean' ? toList(merged.settle ? '*' : undefined) : toList(merged.settle),
+    rules: (merged.rules ?? []).map(({ include, functions, ...options }) => ({
+      include: toList(include),
+      functions: toList(functions),
+      options: Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)),
+    })),
   };
 }
 

@@ -1,5 +1,5 @@
 import { isAbsolute, relative, resolve, sep } from 'node:path';
-import { compileFunctionPatterns, type Settings } from '@kronicler/config';
+import { compileFunctionPatterns, type LiteralOptions, type Settings } from '@kronicler/config';
 import picomatch from 'picomatch';
 
 /** The settings, as they apply to one file. */
@@ -8,12 +8,13 @@ export interface FileRules {
   file: string;
   /** False when the file is excluded or Kronicler is off. Its `@capture` decorators are compiled away even so. */
   enabled: boolean;
-  /** An `include` glob matches. */
+  /** A glob of `include` or of a rule matches. */
   included: boolean;
   anonymous: boolean;
-  /** Whether `functions` and `excludeFunctions` let a glob take this function. */
+  /** Whether a glob takes this function. */
   takes(name: string): boolean;
-  settles(name: string): boolean;
+  /** What `settle` and `rules` give this function, if it is captured. */
+  optionsFor(name: string): LiteralOptions;
 }
 
 const DEPENDENCIES = 'node_modules/';
@@ -21,43 +22,60 @@ const DEPENDENCIES = 'node_modules/';
 /** Returns a look-up by path. It gives `undefined` for a file that must not even be read. */
 export function compileRules(settings: Settings): (path: string) => FileRules | undefined {
   const { root } = settings;
-  const isNegated = (glob: string): boolean => /^!(?!\()/.test(glob);
-  const positive = settings.include.filter((glob) => !isNegated(glob));
-  const negated = settings.include.filter(isNegated).map((glob) => glob.slice(1));
-  const includes = compileGlobs(positive, root);
-  const includesDependency = compileGlobs(
-    positive.filter((glob) => glob.includes('node_modules')),
-    root,
-  );
-  const leavesOut = compileGlobs(negated, root);
-  const excludes = compileGlobs(
-    settings.exclude.filter((glob) => !isNegated(glob)),
-    root,
-  );
-  const spares = compileGlobs(
-    settings.exclude.filter(isNegated).map((glob) => glob.slice(1)),
-    root,
-  );
-  const wanted = compileFunctionPatterns(settings.functions.length > 0 ? settings.functions : ['*']);
+  // `include` with `functions` is the first rule, and gives no options.
+  const rules = [{ ...settings, options: {} }, ...settings.rules].map(({ include, functions, options }) => ({
+    includes: compileList(include, root),
+    includesDependency: compileList(
+      include.filter((glob) => isNegated(glob) || glob.includes('node_modules')),
+      root,
+    ),
+    wanted: compileFunctionPatterns(functions.length > 0 ? functions : ['*']),
+    options,
+  }));
+  const excludes = compileList(settings.exclude, root);
   const unwanted = compileFunctionPatterns(settings.excludeFunctions);
   const settled = compileFunctionPatterns(settings.settle);
 
   return (path) => {
     const file = projectFile(root, resolve(root, path));
     const isDependency = file.startsWith(DEPENDENCIES);
-    if (isDependency && (file.startsWith(`${DEPENDENCIES}kronicler/`) || !includesDependency(file))) return undefined;
-    const enabled = settings.enabled && (!excludes(file) || spares(file));
-    const isWanted = wanted(file);
+    const matching = rules
+      .filter((rule) => (isDependency ? rule.includesDependency(file) : rule.includes(file)))
+      .map(({ wanted, options }) => ({ isWanted: wanted(file), options }));
+    if (isDependency && (matching.length === 0 || file.startsWith(`${DEPENDENCIES}kronicler/`))) return undefined;
+    const enabled = settings.enabled && !excludes(file);
     const isUnwanted = unwanted(file);
+    const settles = settled(file);
     return {
       file,
       enabled,
-      included: enabled && (isDependency || includes(file)) && !leavesOut(file),
+      included: enabled && matching.length > 0,
       anonymous: settings.anonymous,
-      takes: (name) => isWanted(name) && !isUnwanted(name),
-      settles: settled(file),
+      takes: (name) => matching.some(({ isWanted }) => isWanted(name)) && !isUnwanted(name),
+      optionsFor(name) {
+        const merged: LiteralOptions = { settle: settles(name) };
+        for (const { isWanted, options } of matching) if (isWanted(name)) Object.assign(merged, options);
+        return merged;
+      },
     };
   };
+}
+
+function isNegated(glob: string): boolean {
+  return /^!(?!\()/.test(glob);
+}
+
+/** A file matches if a plain glob takes it and none that starts with `!` does, in whatever order they stand. */
+function compileList(globs: string[], root: string): (file: string) => boolean {
+  const takes = compileGlobs(
+    globs.filter((glob) => !isNegated(glob)),
+    root,
+  );
+  const leaves = compileGlobs(
+    globs.filter(isNegated).map((glob) => glob.slice(1)),
+    root,
+  );
+  return (file) => takes(file) && !leaves(file);
 }
 
 /** A dependency is named from its last `node_modules`, so that hoisting and pnpm's versioned folders do not rename it. */

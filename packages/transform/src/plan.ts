@@ -6,6 +6,7 @@
  * parentheses. Parsers disagree on whether a node starts before or after its decorators and modifiers, but agree on
  * where it ends, so find a node in another tree by its kind and its `end`.
  */
+import type { LiteralOptions } from '@kronicler/config';
 
 export interface Span {
   start: number;
@@ -18,6 +19,9 @@ export const SITE_ASYNC = 2;
 export const SITE_GENERATOR = 4;
 export const SITE_SETTLE = 8;
 export const SITE_RELAY = 16;
+export const SITE_OPTIONS = 32;
+/** Sites with any of these bits get a frame from their entry probe. The others get a token. */
+export const SITE_FRAMED: number = SITE_ASYNC | SITE_GENERATOR | SITE_SETTLE | SITE_OPTIONS;
 
 /**
  * How the file reaches the runtime.
@@ -44,10 +48,18 @@ export interface Plan {
   warnings: Warning[];
 }
 
+/** What the runtime is told of a site. */
+export interface SiteOptions extends Omit<LiteralOptions, 'name' | 'settle'> {
+  /** The names that the parameter list binds. If present, the entry probe is called with their values. */
+  parameters?: string[];
+}
+
 export interface Site {
   name: string;
   line: number;
   flags: number;
+  /** Present with `SITE_OPTIONS`. */
+  options?: SiteOptions;
   /** The body: a block with its braces, or an arrow's expression. It ends where the function ends. */
   body: Span;
   /**

@@ -1,6 +1,7 @@
 /** The edits inside a site, for trees. docs/emitted-code.md gives the code, and `step-code.ts` the same for text. */
 import {
   type Hoist,
+  leavingCode,
   type Operand,
   type Resource,
   SITE_ASYNC,
@@ -56,8 +57,7 @@ export function stepEdits(step: Step, site: Site, $: string, templates: Template
       if (isAsync && site.flags & SITE_GENERATOR) {
         return step.operand ? [hold(step.operand, `${f}&&${f}.wait(),${v}`)] : [];
       }
-      const leave = site.shape === 'labelled' ? `break ${$}body` : `${$}t&=-2;return ${r}`;
-      return [statements('replace', `${r}=${valueCode(step.operand, x)};${leave}`)];
+      return [statements('replace', `${r}=${valueCode(step.operand, x)};${leavingCode(site, $)}`)];
     }
     case 'await':
       return [resumeAfter(), hold(step.operand, `${f}&&${f}.wait(),${v}`)];

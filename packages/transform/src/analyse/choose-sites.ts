@@ -1,8 +1,19 @@
 import type { FileRules } from '../file-rules.ts';
-import { SITE_ASYNC, SITE_GENERATOR, SITE_MARKED, SITE_RELAY, SITE_SETTLE, type Site } from '../plan.ts';
+import {
+  SITE_ASYNC,
+  SITE_GENERATOR,
+  SITE_MARKED,
+  SITE_OPTIONS,
+  SITE_RELAY,
+  SITE_SETTLE,
+  type Site,
+  type SiteOptions,
+} from '../plan.ts';
 import type { FoundFunction } from './find-functions.ts';
+import type { MarkerOptions } from './marker-options.ts';
 import { planBody } from './plan-site.ts';
 import type { SourceFile } from './source-file.ts';
+import { type AnyFunction, boundNames } from './syntax.ts';
 
 /** Numbers the twins, and decides which functions get probes. */
 export function chooseSites(functions: FoundFunction[], rules: FileRules, source: SourceFile): Site[] {
@@ -34,11 +45,23 @@ export function chooseSites(functions: FoundFunction[], rules: FileRules, source
     let flags = (options ? SITE_MARKED : 0) | (node.async ? SITE_ASYNC : 0) | (node.generator ? SITE_GENERATOR : 0);
     if (!captured) flags |= SITE_RELAY;
     const canSettle = !node.async && !node.generator && found.role === 'function' && returnsValue(edits);
-    if (canSettle && (options?.settle ?? rules.settles(name))) flags |= SITE_SETTLE;
+    const { name: _, settle, ...passed } = captured ? { ...rules.optionsFor(name), ...options } : ({} as MarkerOptions);
+    if (canSettle && settle) flags |= SITE_SETTLE;
+    const site: Site = { name, line: source.lineAt(found.position), flags, ...edits };
+    if (Object.values(passed).some((value) => value !== false)) giveOptions(site, passed, node);
     covered.add(found);
-    sites.push({ name, line: source.lineAt(found.position), flags, ...edits });
+    sites.push(site);
   }
   return sites;
+}
+
+/** A preset is defined at run time, so it may turn out to ask for arguments and errors. */
+function giveOptions(site: Site, options: SiteOptions, node: AnyFunction): void {
+  site.flags |= SITE_OPTIONS;
+  site.options = options;
+  if (options.args || options.preset) {
+    options.parameters = node.params.flatMap(boundNames).filter((parameter) => parameter !== 'this');
+  }
 }
 
 function returnsValue({ shape, steps }: Pick<Site, 'shape' | 'steps'>): boolean {

@@ -63,14 +63,15 @@ function readOptions(text: string): [string, unknown][] {
   for (const [, end, key, doubleQuoted, singleQuoted, word] of text.matchAll(OPTION)) {
     if (end) break;
     if (/^\*+$/.test(key)) continue;
-    given.push([key, doubleQuoted ?? singleQuoted ?? wordValue(word)]);
+    given.push([key, doubleQuoted ?? singleQuoted ?? wordValue(key, word)]);
   }
   return given;
 }
 
-function wordValue(word: string | undefined): unknown {
+function wordValue(key: string, word: string | undefined): unknown {
   if (word === undefined || word === 'true') return true;
   if (word === 'false') return false;
+  if (/^\d+$/.test(word) && key !== 'name' && key !== 'preset') return Number(word);
   // An unclosed quote.
   return /^["']/.test(word) ? undefined : word;
 }

@@ -1,11 +1,8 @@
-import { nearestName } from '@kronicler/config';
+import { CODE_OPTIONS, LITERAL_OPTIONS, type LiteralOptions, nearestName } from '@kronicler/config';
 import type { SourceFile } from './source-file.ts';
 
 /** What may follow `@capture`, in a comment or as a decorator's argument. */
-export interface MarkerOptions {
-  name?: string;
-  settle?: boolean;
-}
+export type MarkerOptions = LiteralOptions;
 
 export interface Marker {
   kind: 'capture' | 'ignore';
@@ -15,15 +12,8 @@ export interface Marker {
   used: boolean;
 }
 
-const KINDS = {
-  text: { accepts: (value: unknown) => typeof value === 'string' && value.trim() !== '', expected: 'some text' },
-  switch: { accepts: (value: unknown) => typeof value === 'boolean', expected: 'true or false' },
-};
-
-const OPTIONS: Record<keyof MarkerOptions, keyof typeof KINDS> = { name: 'text', settle: 'switch' };
-
 export function isMarkerOption(key: string): key is keyof MarkerOptions {
-  return Object.hasOwn(OPTIONS, key);
+  return Object.hasOwn(LITERAL_OPTIONS, key);
 }
 
 /** Keeps the valid options and warns of the others. The function is captured either way. */
@@ -31,21 +21,18 @@ export function checkMarkerOptions(given: [string, unknown][], source: SourceFil
   const options: Record<string, unknown> = {};
   for (const [key, value] of given) {
     if (!isMarkerOption(key)) {
-      const nearest = nearestName(key, Object.keys(OPTIONS));
-      source.warn(
-        'unknown-option',
-        position,
-        `@capture has no option "${key.slice(0, 80)}". Did you mean "${nearest}"?`,
-      );
-    } else if (KINDS[OPTIONS[key]].accepts(value)) {
+      source.warn('unknown-option', position, `@capture has no option "${key.slice(0, 80)}". ${remedyFor(key)}`);
+    } else if (LITERAL_OPTIONS[key].accepts(value)) {
       options[key] = value;
     } else {
-      source.warn(
-        'invalid-option',
-        position,
-        `the "${key}" option of @capture must be ${KINDS[OPTIONS[key]].expected}.`,
-      );
+      const { expected } = LITERAL_OPTIONS[key];
+      source.warn('invalid-option', position, `the "${key}" option of @capture must be ${expected}.`);
     }
   }
   return options;
+}
+
+function remedyFor(key: string): string {
+  if (CODE_OPTIONS.includes(key)) return 'Only code can give it: put it in a preset, and name that with preset="…".';
+  return `Did you mean "${nearestName(key, Object.keys(LITERAL_OPTIONS))}"?`;
 }

@@ -30,19 +30,22 @@ export function footerCode(plan: Plan): string {
   const $ = plan.filePrefix;
   const v1 = plan.link === 'global' ? RUNTIME_GLOBAL : `${$}v1`;
   const guard = plan.link === 'import' ? '' : `if(typeof ${v1}!="function")return function(){return 0};`;
-  const sites = plan.sites.map(({ name, line, flags }, index) => {
+  const parameters = `name,line,flags${plan.sites.some((site) => site.options) ? ',options' : ''}`;
+  const sites = plan.sites.map(({ name, line, flags, options }, index) => {
     const binding = siteBinding(plan, index);
-    return `function ${binding}(){return(${binding}=${$}site(${quote(name)},${line},${flags}))()}`;
+    const described = `${quote(name)},${line},${flags}${options ? `,${quote(options)}` : ''}`;
+    const call = options?.parameters ? '.apply(void 0,arguments)' : '()';
+    return `function ${binding}(){return(${binding}=${$}site(${described}))${call}}`;
   });
   return (
-    `var ${$}exit;function ${$}site(name,line,flags){${guard}var r=${v1}();${$}exit=r.exit;` +
-    `return r.site(${quote(plan.file)},name,line,flags)}${sites.join('')}`
+    `var ${$}exit;function ${$}site(${parameters}){${guard}var r=${v1}();${$}exit=r.exit;` +
+    `return r.site(${quote(plan.file)},${parameters})}${sites.join('')}`
   );
 }
 
-/** A string literal that stays on one line, and cannot end the `<script>` element around it. */
-export function quote(text: string): string {
-  return JSON.stringify(text).replace(
+/** A literal that stays on one line, and cannot end the `<script>` element around it. */
+export function quote(value: string | object): string {
+  return JSON.stringify(value).replace(
     /[\u2028\u2029]|<(?=[/!])/g,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );

@@ -1,5 +1,5 @@
 /** The text of one site. docs/emitted-code.md shows it laid out. */
-import { type Hoist, type Plan, SITE_ASYNC, SITE_GENERATOR, SITE_SETTLE, type Site } from '../plan.ts';
+import { type Hoist, type Plan, SITE_ASYNC, SITE_FRAMED, SITE_GENERATOR, type Site } from '../plan.ts';
 import type { Edits } from './edits.ts';
 import { siteBinding } from './file-code.ts';
 import { editStep, editValue } from './step-code.ts';
@@ -22,14 +22,15 @@ export function editSite(edits: Edits, plan: Plan, index: number): void {
 /** The statements around a site's content, for text and trees alike. `binding` is what the entry probe calls. */
 export function contentCode(plan: Plan, site: Site, binding: string): { open: string; close: string } {
   const $ = plan.localPrefix;
-  const framed = (site.flags & (SITE_ASYNC | SITE_GENERATOR | SITE_SETTLE)) !== 0;
+  const framed = (site.flags & SITE_FRAMED) !== 0;
   const isAsyncGenerator = (site.flags & SITE_ASYNC) !== 0 && (site.flags & SITE_GENERATOR) !== 0;
   const hasResult = site.shape !== 'direct' || (!isAsyncGenerator && site.steps.some((step) => step.kind === 'return'));
   const suspends =
     framed && site.steps.some((step) => 'operand' in step && (step.kind !== 'return' || isAsyncGenerator));
 
   const variables = `${hasResult ? `,${$}r` : ''}${suspends ? `,${$}v` : ''}`;
-  const enter = `var ${$}${framed ? 'f' : 't'}=typeof ${binding}=="function"?${binding}():0${variables};try{`;
+  const values = site.options?.parameters?.join() ?? '';
+  const enter = `var ${$}${framed ? 'f' : 't'}=typeof ${binding}=="function"?${binding}(${values}):0${variables};try{`;
   const leave = closingCode(site, plan, framed, isAsyncGenerator);
   const hoisted = site.hoists.map(({ name }, slot) => `var ${name}=${$}h${slot}();`).join('');
   // The content's last statement may have no semicolon.
@@ -44,8 +45,10 @@ function closingCode(site: Site, plan: Plan, framed: boolean, isAsyncGenerator: 
   const exit = `${plan.filePrefix}exit`;
   if (!framed && site.shape === 'direct') return `${$}t&=-2}finally{${$}t&&${exit}(${$}t)}`;
   if (!framed) return `${$}t&=-2;return ${$}r}finally{${$}t&&${exit}(${$}t,${$}r)}`;
-  const last = `finally{${$}f&&${$}f.exit()}`;
-  if (isAsyncGenerator) return `}catch(${$}e){${$}f&&${$}f.fail();throw ${$}e}${last}`;
+  const keepsError = Boolean(site.options?.errors || site.options?.preset);
+  const fail = `catch(${$}e){${$}f&&${$}f.fail(${keepsError ? `${$}e` : ''});throw ${$}e}`;
+  const last = `${keepsError || isAsyncGenerator ? fail : ''}finally{${$}f&&${$}f.exit()}`;
+  if (isAsyncGenerator) return `}${last}`;
   const result = site.shape === 'direct' ? 'void 0' : `${$}r`;
   return `return ${$}f?${$}f.result(${result}):${result}}${last}`;
 }

@@ -3,6 +3,7 @@ import {
   type Operand,
   type Resource,
   SITE_ASYNC,
+  SITE_FRAMED,
   SITE_GENERATOR,
   type Site,
   type Span,
@@ -14,6 +15,12 @@ import type { Edits } from './edits.ts';
 /** Makes an operand safe on the right of `=`. */
 export function editValue(edits: Edits, operand: Operand): void {
   if (operand.anonymous) edits.wrap(operand, '(0,', ')');
+}
+
+/** What follows the assignment that a `return` becomes. */
+export function leavingCode(site: Site, $: string): string {
+  if (site.shape === 'labelled') return `break ${$}body`;
+  return site.flags & SITE_FRAMED ? `return ${$}f?${$}f.result(${$}r):${$}r` : `${$}t&=-2;return ${$}r`;
 }
 
 export function editStep(edits: Edits, step: Step, site: Site, $: string): void {
@@ -43,7 +50,7 @@ export function editStep(edits: Edits, step: Step, site: Site, $: string): void 
       const value = operand?.anonymous ? '(0,' : '(';
       if (!isAsync || !(site.flags & SITE_GENERATOR)) {
         edits.replace(keyword(step, 'return'), operand ? `{${r}=` : `{${r}=void 0`);
-        edits.wrap(step, '', site.shape === 'labelled' ? `;break ${$}body}` : `;${$}t&=-2;return ${r}}`);
+        edits.wrap(step, '', `;${leavingCode(site, $)}}`);
         if (operand) edits.wrap(operand, value, ')');
       } else if (operand) {
         if (step.end === operand.end) edits.wrap(step, '', ';');
