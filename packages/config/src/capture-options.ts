@@ -66,4 +66,4 @@ export const LITERAL_OPTIONS: Record<keyof LiteralOptions, OptionRule> = {
 };
 
 /** Options that only code can give. A comment or a rule reaches them through `preset`. */
-export const CODE_OPTIONS: readonly string[] = ['sanitize', 'sync', 'timer', 'collector'];
+export const CODE_OPTIONS: readonly string[] = ['sanitize', 'sync', 'timer'];

@@ -6,8 +6,9 @@ export const SITE_ASYNC = 2;
 export const SITE_GENERATOR = 4;
 export const SITE_SETTLE = 8;
 export const SITE_RELAY = 16;
+export const SITE_DETAILED = 32;
 /** Sites with any of these bits get a frame from their entry probe. The others get a token. */
-export const SITE_FRAMED: number = SITE_ASYNC | SITE_GENERATOR | SITE_SETTLE;
+export const SITE_FRAMED: number = SITE_ASYNC | SITE_GENERATOR | SITE_SETTLE | SITE_DETAILED;
 
 /** One call of a function that can suspend, or whose result is followed. */
 export interface FrameV1 {
@@ -21,8 +22,8 @@ export interface FrameV1 {
   leave(): void;
   /** The body finished with `value`. Returns what the function must return. */
   result(value: unknown): unknown;
-  /** An async generator's body threw. */
-  fail(): void;
+  /** The body threw. Only an async generator and a site that records errors say so. */
+  fail(error?: unknown): void;
   /** The last probe of every call. */
   exit(): void;
   /** An iterable that yields `step` once and reports how the generator was resumed. */
@@ -35,11 +36,11 @@ export interface FrameV1 {
   dispose(resource: unknown, shared: boolean): unknown;
 }
 
-/** An entry probe. It returns 0 when the call is not captured. */
-export type Enter = () => number | FrameV1;
+/** An entry probe. It returns 0 when the call is not captured. Only a site that records arguments passes any. */
+export type Enter = (...args: unknown[]) => number | FrameV1;
 
 export interface ContractV1 {
-  site(file: string, name: string, line: number, flags: number): Enter;
+  site(file: string, name: string, line: number, flags: number, options?: object): Enter;
   /** Called unbound, with the token's lowest bit cleared if the call returned. */
   exit(token: number, result?: unknown): void;
 }

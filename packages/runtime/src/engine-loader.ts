@@ -7,14 +7,11 @@
  * An import cycle can call `loadEngine` before this module's top level has run, so it uses only what is hoisted.
  */
 import { isEnabled } from '@kronicler/config/environment';
-import type { ContractV1 } from './contract.ts';
 import { engineSource, flusherSource } from './embedded.generated.js';
+import { type Engine, inertEngine } from './engine-api.ts';
 import type { Surroundings } from './surroundings.ts';
+import { findThreadWide, threadWide } from './thread-wide.ts';
 import { describeError, warn } from './warning.ts';
-
-export interface Engine extends ContractV1 {
-  flush(): Promise<void>;
-}
 
 type Start = Pick<Surroundings, 'clock' | 'cwd'>;
 
@@ -39,9 +36,9 @@ export function realClock(): (() => bigint) | undefined {
   return (atLoad ?? takeStart())?.clock;
 }
 
-/** A built-in module is the same object in every realm and every copy of the runtime, which `globalThis` is not. */
-function registry(): Record<symbol, Engine | undefined> {
-  return process.getBuiltinModule('node:vm') as unknown as Record<symbol, Engine | undefined>;
+/** Whether a captured call would start the engine. */
+export function isActive(): boolean {
+  return realClock() !== undefined && isEnabled(process.env);
 }
 
 function evaluate(name: string, source: string, surroundings?: Surroundings): unknown {
@@ -50,11 +47,6 @@ function evaluate(name: string, source: string, surroundings?: Surroundings): un
   const program = process.getBuiltinModule('node:vm').compileFunction(source, parameters, { filename: name });
   program(exported, (id: string) => process.getBuiltinModule(id), surroundings);
   return exported;
-}
-
-function inertEngine(): Engine {
-  const uncaptured = (): number => 0;
-  return { site: () => uncaptured, exit: () => {}, flush: async () => {} };
 }
 
 function startEngine(start: Start): Engine {
@@ -75,13 +67,13 @@ function startEngine(start: Start): Engine {
 
 /** The engine, if a captured call has started one. */
 export function runningEngine(): Engine | undefined {
-  return registry()[Symbol.for('kronicler.engine.v1')];
+  return findThreadWide('engine');
 }
 
 export function loadEngine(): Engine {
   if (engine) return engine;
   const start = atLoad ?? takeStart();
   if (!start || !isEnabled(process.env)) engine = inertEngine();
-  else engine = registry()[Symbol.for('kronicler.engine.v1')] ??= startEngine(start);
+  else engine = threadWide('engine', () => startEngine(start));
   return engine;
 }

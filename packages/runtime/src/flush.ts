@@ -1,9 +1,8 @@
-import { isEnabled } from '@kronicler/config/environment';
-import { realClock, runningEngine } from './engine-loader.ts';
+import { isActive, realClock, runningEngine } from './engine-loader.ts';
 import { heartbeatTable, otherThreadsFlushed } from './threads.ts';
 
 const clock = realClock();
-const active = clock !== undefined && isEnabled(process.env);
+const active = isActive();
 const timers = active ? { ...process.getBuiltinModule('node:timers') } : undefined;
 // Made now, so that threads started before this one's first captured call inherit it.
 if (active) heartbeatTable();

@@ -1,3 +1,3 @@
-export { capture } from './decorator/capture.ts';
-export type { CaptureOptions } from './decorator/types.ts';
 export { flush } from './flush.ts';
+export { capture } from './manual/capture.ts';
+export type { CaptureOptions } from './options.ts';

@@ -27,10 +27,14 @@ export const TAIL = 16;
 export const BELL = 17;
 /** Flush requests made. The worker answers each with a message. */
 export const REQUESTED = 18;
+/** The last request that the worker has served. */
+export const SERVED = 19;
 /** 1 while a flusher is reading the ring. */
 export const LOCK = 20;
 export const WORKER_STATE = 21;
 export const WARNED = 22;
+/** 1 while a collector takes the thread's calls, and the flusher stores none. */
+export const DIVERTED = 23;
 
 export const WORKER_STARTING = 0;
 export const WORKER_RUNNING = 1;
@@ -38,6 +42,7 @@ export const WORKER_CLOSING = 2;
 export const WORKER_GONE = 3;
 
 // The ring. A record is 32 bytes: 8 words, or 4 doubles. 2^19 of them hold 100 ms at 5 million calls a second.
+export const RECORD_BYTES = 32;
 export const RING_RECORDS: number = 2 ** 19;
 export const RING_MASK: number = RING_RECORDS - 1;
 /** The flusher is woken when this many records wait. */
@@ -54,6 +59,9 @@ export const RECORD_EXTENDED = 128;
 export const EXTENSION_SELF = 0; // double
 export const EXTENSION_BUSY = 1; // double
 export const EXTENSION_WEIGHT = 4; // word
+/** In the place of a path: the records that follow hold JSON, the details of the row after them. */
+export const RECORD_DETAILS = 0;
+export const DETAILS_BYTES = 6; // word
 
 // The stack of running calls. A slot is 8 words, named by the index of its first. Slot 0 is no call.
 export const SLOT_WORDS = 8;
@@ -85,6 +93,8 @@ export const PATH_FLAGS = 2;
 
 export interface SharedMemory {
   control: Int32Array;
+  /** One value: the epoch time of the clock's origin, as the last flush had it. */
+  anchorNs: BigInt64Array;
   ringWords: Int32Array;
   ringDoubles: Float64Array;
   tops: Int32Array;
@@ -108,6 +118,7 @@ export function allocateSharedMemory(): SharedMemory {
   const stackWords = words(MAX_STACK_DEPTH * SLOT_WORDS);
   return {
     control: words(32),
+    anchorNs: new BigInt64Array(new SharedArrayBuffer(8)),
     ringWords,
     ringDoubles: new Float64Array(ringWords.buffer),
     tops: words(16),

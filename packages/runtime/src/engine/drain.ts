@@ -12,6 +12,7 @@ import {
   LOCK,
   REQUESTED,
   RING_RECORDS,
+  SERVED,
   TAIL,
   TOP,
   WORKER_CLOSING,
@@ -53,7 +54,7 @@ const waiting: { request: number; resolve: () => void }[] = [];
 const exiting = new Uint8Array(new ArrayBuffer(1));
 let afterExitDeadlineNs = 0n;
 
-function hasHeadroom(): boolean {
+export function hasHeadroom(): boolean {
   try {
     Reflect.apply(() => {}, null, HEADROOM);
     return true;
@@ -143,9 +144,9 @@ function waitForWorker(word: number, value: number): void {
 }
 
 /** The ring is full. Waits if the settings allow, and once in any case for a worker that is still starting. */
-export function waitForRoom(): void {
+export function waitForRoom(records: number): void {
   const tail = Atomics.load(control, TAIL);
-  if (tail === stuckTail || workerIsGone() || ((control[HEAD] - tail) | 0) < RING_RECORDS - 1) return;
+  if (tail === stuckTail || workerIsGone() || ((control[HEAD] - tail) | 0) < RING_RECORDS - records) return;
   if (settings.overflow === 'wait') waitForWorker(TAIL, tail);
   else if (tail === 0) Atomics.wait(control, TAIL, tail, START_LIMIT_MS);
   if (Atomics.load(control, TAIL) === tail) stuckTail = tail;
@@ -157,6 +158,17 @@ export function flushThread(): Promise<void> {
   worker.ref();
   ringBell();
   return new Promise((resolve) => waiting.push({ request, resolve }));
+}
+
+export function flushNow(): void {
+  if (worker === null || exiting[0]) return void drainHere(false);
+  const request = Atomics.add(control, REQUESTED, 1) + 1;
+  ringBell();
+  for (let served = Atomics.load(control, SERVED); served < request; ) {
+    waitForWorker(SERVED, served);
+    if (Atomics.load(control, SERVED) === served) return;
+    served = Atomics.load(control, SERVED);
+  }
 }
 
 export function drainAtExit(): void {

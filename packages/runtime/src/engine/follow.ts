@@ -2,7 +2,7 @@
 import { types } from 'node:util';
 
 interface Followed {
-  settle(failed: boolean): void;
+  settle(failed: boolean, outcome: unknown): void;
 }
 type Callback = (value: unknown) => unknown;
 type Then = (resolve: Callback, reject: Callback) => unknown;
@@ -54,7 +54,7 @@ class Follower {
           return outcome;
         },
         (error) => {
-          this.fail();
+          this.fail(error);
           reject(error);
           return outcome;
         },
@@ -62,7 +62,7 @@ class Follower {
       // This never fires. V8 builds the "at async" lines of a stack trace by following such links to `resolve`.
       if (native) nativeThen.call(derived, resolve);
     } catch (error) {
-      this.fail();
+      this.fail(error);
       reject(error);
     }
   }
@@ -73,12 +73,12 @@ class Follower {
     this.call = null;
     if (call === null) return value;
     const next = this.method !== nativeThen && Object(value) === value ? followResult(value as object, call) : value;
-    if (Object.is(next, value)) call.settle(false);
+    if (Object.is(next, value)) call.settle(false, value);
     return next;
   }
 
-  private fail(): void {
-    this.call?.settle(true);
+  private fail(error: unknown): void {
+    this.call?.settle(true, error);
     this.call = null;
   }
 }
@@ -101,11 +101,11 @@ export function deriveSettled(value: object, call: Followed): object {
   if (root === null || Object.getPrototypeOf(root) !== null) return value;
   return value.then(
     (result) => {
-      call.settle(false);
+      call.settle(false, result);
       return result;
     },
     (error) => {
-      call.settle(true);
+      call.settle(true, error);
       throw error;
     },
   );

@@ -7,17 +7,24 @@ import { childPath } from './paths.ts';
 import { currentCallId, currentPath, LAST_SLOT, nextCallId } from './stack.ts';
 import { counts, tops } from './start-up.ts';
 
-const enterFrame = (site: number, flags: number, governed: boolean): Frame | 0 => {
+/** Whether the governor wants the site's next call timed. */
+export const isDue = (site: number): boolean => counts[site * COUNT_FIELDS] >= counts[site * COUNT_FIELDS + COUNT_DUE];
+
+export const enterFrame = <Kind extends Frame>(
+  frame: Kind,
+  site: number,
+  flags: number,
+  governed: boolean,
+  timed: boolean,
+): Kind | 0 => {
   if (tops[TOP] >= LAST_SLOT) {
     counts[DROPPED]++;
     return 0;
   }
   const path = childPath(currentPath(), site);
-  const frame = takeFrame();
-  const untimedAt = site * COUNT_FIELDS;
-  if (governed && counts[untimedAt] < counts[untimedAt + COUNT_DUE]) {
+  if (!timed) {
     frame.begin(site, flags, path, 0, currentCallId(), 0);
-    counts[untimedAt]++;
+    counts[site * COUNT_FIELDS]++;
   } else {
     frame.begin(site, flags, path, nextCallId(), currentCallId(), governed ? drawWeight(site) : 0);
   }
@@ -25,7 +32,7 @@ const enterFrame = (site: number, flags: number, governed: boolean): Frame | 0 =
 };
 
 export function frameEntry(site: number, flags: number, governed: boolean): Enter {
-  return () => enterFrame(site, flags, governed);
+  return () => enterFrame(takeFrame(), site, flags, governed, !governed || isDue(site));
 }
 
 /** A relay stands on the stack for its caller, so it has nothing to do without one. */

@@ -7,7 +7,7 @@
  * its callees ran straight from the event loop.
  */
 import { ROW_ERROR, ROW_RETURNED_PROMISE } from '@kronicler/store/writing';
-import { type FrameV1, SITE_ASYNC, SITE_GENERATOR, SITE_RELAY } from '../contract.ts';
+import { type FrameV1, SITE_ASYNC, SITE_GENERATOR, SITE_RELAY, SITE_SETTLE } from '../contract.ts';
 import {
   EXTENSION_BUSY,
   EXTENSION_SELF,
@@ -56,6 +56,8 @@ export class Frame implements FrameV1, Framed {
   holds = 0;
   below: Frame | null = null;
   owner: Frame | null = null;
+  /** A span that was open in this call when it was suspended, and that runs again with it. */
+  carried: Frame | null = null;
   /** Frames are reused, so `owner` is that call only while its id is still this. */
   ownerId = 0;
   holdsOwner = false;
@@ -83,6 +85,7 @@ export class Frame implements FrameV1, Framed {
     // An async generator's body reports failure. Every other body reports success.
     this.rowFlags = siteFlags & SITE_ASYNC && siteFlags & SITE_GENERATOR ? 0 : ROW_ERROR;
     this.holds = 0;
+    this.carried = null;
     this.holdsOwner = this.yielded = this.following = this.left = this.ended = false;
     this.selfNs = this.busyNs = this.detachedNs = 0;
     this.adoptOwner();
@@ -111,6 +114,7 @@ export class Frame implements FrameV1, Framed {
     const clocked = this.id !== 0 || (this.siteFlags & SITE_RELAY) !== 0;
     if (clocked) readClock();
     this.push(clocked);
+    if (this.carried !== null) this.resumeCarried(this.carried);
   }
 
   leave(): void {
@@ -124,7 +128,9 @@ export class Frame implements FrameV1, Framed {
     if (value === null || this.siteFlags & (SITE_GENERATOR | SITE_RELAY)) return value;
     // A getter or a stack overflow can still make the call fail here.
     this.rowFlags = ROW_ERROR;
-    const standIn = this.siteFlags & SITE_ASYNC ? followResult(value, this) : deriveSettled(value, this);
+    let standIn: object = value;
+    if (this.siteFlags & SITE_ASYNC) standIn = followResult(value, this);
+    else if (this.siteFlags & SITE_SETTLE) standIn = deriveSettled(value, this);
     this.following = standIn !== value;
     const unfollowed = !this.following && !(this.siteFlags & SITE_ASYNC) && isUnfollowedPromise(value);
     this.rowFlags = unfollowed ? ROW_RETURNED_PROMISE : 0;
@@ -152,7 +158,7 @@ export class Frame implements FrameV1, Framed {
     if (this.slot !== 0) this.pop();
     else if (this.id !== 0) readClock();
     this.end();
-    if (spare.length < MAX_SPARE_FRAMES) spare.push(this);
+    this.recycle();
     drainIfExiting();
   }
 
@@ -178,6 +184,15 @@ export class Frame implements FrameV1, Framed {
 
   dispose(resource: unknown, shared: boolean): unknown {
     return watchResource(resource, shared, this);
+  }
+
+  protected recycle(): void {
+    if (spare.length < MAX_SPARE_FRAMES) spare.push(this);
+  }
+
+  private resumeCarried(span: Frame): void {
+    this.carried = null;
+    span.resume();
   }
 
   private liveOwner(): Frame | null {
@@ -263,7 +278,7 @@ export class Frame implements FrameV1, Framed {
     this.left = this.ended = true;
   }
 
-  private record(): void {
+  protected record(): void {
     const durationNs = now[0] - this.startNs;
     const selfNs = this.holds === 0 ? this.selfNs + now[0] - this.idleSinceNs : this.selfNs;
     if (this.weight !== 0) observe(this.site, this.weight, Math.min(durationNs, SMALL_NS) | 0);

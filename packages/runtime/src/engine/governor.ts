@@ -2,7 +2,7 @@
  * Decides what share of a glob-selected site's calls is timed. It runs on the application thread, on timed calls
  * only, so it reacts before the ring can fill and needs no worker. docs/sampling.md gives the rules.
  */
-import { COUNT_DUE, COUNT_FIELDS, COUNT_UNTIMED, HEAD, HOT_CALLS_PER_NS, MAX_SITES } from '../layout.ts';
+import { COUNT_DUE, COUNT_FIELDS, COUNT_UNTIMED, HEAD, HOT_CALLS_PER_NS, MAX_SITES, SITE_COUNT } from '../layout.ts';
 import { now } from './clock.ts';
 import { control, counts, surroundings } from './start-up.ts';
 
@@ -71,6 +71,16 @@ export const drawWeight = (site: number): number => {
   return weight;
 };
 
+let suspended = false;
+
+/** While it is suspended, every call is timed. */
+export function suspendSampling(on: boolean): void {
+  suspended = on;
+  for (let site = 1; site <= control[SITE_COUNT]; site++) {
+    state[site * FIELDS + PERIOD] = state[site * FIELDS + PLANNED_GAP] = counts[site * COUNT_FIELDS + COUNT_DUE] = 0;
+  }
+}
+
 function closeWindow(at: number): void {
   const rows = state[at + ROWS];
   const elapsedNs = now[0] - state[at + WINDOW_START];
@@ -78,7 +88,7 @@ function closeWindow(at: number): void {
   state[at + LONG_MEAN_NS] += (state[at + SUM_NS] - rows * state[at + LONG_MEAN_NS]) / MEMORY_ROWS;
   const tiny = state[at + LONG_MEAN_NS] < TINY_NS && state[at + CLAMPED_NS] < rows * TINY_NS;
 
-  if (tiny && callsPerNs >= HOT_CALLS_PER_NS) {
+  if (tiny && !suspended && callsPerNs >= HOT_CALLS_PER_NS) {
     const threadRecords = (control[HEAD] - state[at + WINDOW_HEAD]) | 0;
     const crowded = threadRecords > rows * CROWD && threadRecords > elapsedNs * CROWDED_RECORDS_PER_NS;
     state[at + STREAK] += state[at + CALLS] * (crowded ? CROWD : 1);

@@ -1,22 +1,48 @@
 /** The engine: all that runs on an application thread. It is embedded as text, and evaluated once in a thread. */
-import { type Enter, SITE_FRAMED, SITE_MARKED, SITE_RELAY } from '../contract.ts';
-import { governedEntry, timedEntry } from './calls.ts';
+import { type Enter, SITE_DETAILED, SITE_FRAMED, SITE_MARKED, SITE_RELAY } from '../contract.ts';
+import type { Checkpoint, HandFrame } from '../engine-api.ts';
+import { TOP } from '../layout.ts';
+import { runId } from '../run-id.ts';
+import { governedEntry, running, timedEntry } from './calls.ts';
+import { originNs } from './clock.ts';
+import { detailedEntry } from './details/entries.ts';
+import { flushNow, flushThread } from './drain.ts';
+import type { Frame } from './frame.ts';
 import { enterRelay, frameEntry } from './frame-entries.ts';
 import { start } from './lifetime.ts';
 import { registerSite } from './sites.ts';
-import { settings } from './start-up.ts';
+import { memory, settings, surroundings, tops } from './start-up.ts';
+import { deliver } from './subscribers.ts';
 
 export { exit } from './calls.ts';
-export { flushThread as flush } from './drain.ts';
+export { openBlock, record } from './details/block.ts';
 export { beginRequest, requestSite } from './request-call.ts';
+export { subscribe } from './subscribers.ts';
 
-export function site(file: string, name: string, line: number, flags: number): Enter {
+export const enabled = true;
+
+export function site(file: string, name: string, line: number, flags: number, options: object = {}): Enter {
   if (flags & SITE_RELAY) return enterRelay;
   const id = registerSite(file, name, line, flags);
   if (id === 0) return () => 0;
   const governed = settings.sampling && !(flags & SITE_MARKED);
+  if (flags & SITE_DETAILED) return detailedEntry(id, flags, governed, options);
   if (flags & SITE_FRAMED) return frameEntry(id, flags, governed);
   return governed ? governedEntry(id) : timedEntry(id);
+}
+
+export function flush(): Promise<void> {
+  deliver();
+  return flushThread();
+}
+
+export function checkpoint(): Checkpoint {
+  flushNow();
+  return { dir: settings.dir, run: runId(), nowNs: Atomics.load(memory.anchorNs, 0) + surroundings.clock() - originNs };
+}
+
+export function innermost(): HandFrame | boolean {
+  return running.frame?.slot === tops[TOP] ? (running.frame as Frame) : tops[TOP] !== 0;
 }
 
 start();

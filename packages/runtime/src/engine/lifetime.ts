@@ -2,6 +2,7 @@
 import { ROW_ERROR, ROW_UNFINISHED } from '@kronicler/store/writing';
 import { unwindTo } from './calls.ts';
 import { drainAtExit, startDraining } from './drain.ts';
+import { deliver } from './subscribers.ts';
 
 /** Calls still on the stack in the event loop lost their exit probes to a stack overflow. */
 function closeLostCalls(): void {
@@ -11,6 +12,7 @@ function closeLostCalls(): void {
 function onExit(): void {
   try {
     unwindTo(0, ROW_UNFINISHED);
+    deliver();
     drainAtExit();
   } catch {
     // Whatever went wrong, the exit code stays the application's.

@@ -36,7 +36,7 @@ let pathsInRecursion = 0;
 
 export const siteOfPath = (path: number): number => paths[path * PATH_WORDS + PATH_SITE];
 export const isRecursive = (path: number): boolean => (paths[path * PATH_WORDS + PATH_FLAGS] & PATH_RECURSIVE) !== 0;
-const parentOf = (path: number): number => paths[path * PATH_WORDS + PATH_PARENT];
+export const parentOf = (path: number): number => paths[path * PATH_WORDS + PATH_PARENT];
 
 function bucketOf(within: Int32Array, mask: number, caller: number, site: number): number {
   for (let bucket = Math.imul(Math.imul(caller, 0x2c1b3c6d) + site, 0x297a2d39) >>> 12; ; bucket++) {

@@ -13,11 +13,15 @@ function recordsWaiting(): number {
   return (control[HEAD] - Atomics.load(control, TAIL)) | 0;
 }
 
-function checkRoom(): boolean {
+/** Called at each look at the tail, so that a second reader can keep up. */
+export const ringWatcher: { check: (() => void) | undefined } = { check: undefined };
+
+function checkRoom(records: number): boolean {
+  ringWatcher.check?.();
   if (recordsWaiting() >= BATCH_RECORDS) requestDrain();
-  if (recordsWaiting() >= RING_RECORDS - 1) waitForRoom();
+  if (recordsWaiting() >= RING_RECORDS - records) waitForRoom(records);
   const room = RING_RECORDS - 1 - recordsWaiting();
-  if (room <= 0) {
+  if (room < records) {
     counts[DROPPED]++;
     return false;
   }
@@ -26,4 +30,9 @@ function checkRoom(): boolean {
 }
 
 /** Whether a record and its extension can be written at the head. If not, the call has been counted as a drop. */
-export const reserve = (): boolean => ((limit[0] - control[HEAD]) | 0) > 0 || checkRoom();
+export const reserve = (): boolean => ((limit[0] - control[HEAD]) | 0) > 0 || checkRoom(1);
+
+/** The same, for this many records ahead of a row. */
+export function reserveMany(records: number): boolean {
+  return ((limit[0] - control[HEAD]) | 0) > records || checkRoom(records + 1);
+}

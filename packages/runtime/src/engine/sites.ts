@@ -1,6 +1,9 @@
 /** The thread's sites. Evaluating a module again, as hot reload and test runners do, finds the same ones. */
 import { Buffer } from 'node:buffer';
+import type { Site } from '@kronicler/store/writing';
+import { SITE_MARKED } from '../contract.ts';
 import { MAX_NAME_LENGTH, MAX_SITES, SITE_COUNT } from '../layout.ts';
+import { readSite } from '../site-text.ts';
 import { warn } from '../warning.ts';
 import { control, memory } from './start-up.ts';
 
@@ -26,4 +29,26 @@ export function registerSite(file: string, name: string, line: number, flags: nu
   Atomics.store(control, SITE_COUNT, site);
   known.set(entry, site);
   return site;
+}
+
+const handSites = new Map<string, number>();
+
+/** The site of a span or a stopwatch, which has a name and no place. */
+export function registerHandSite(name: string): number {
+  const site = handSites.get(name) ?? registerSite('', name, 0, SITE_MARKED);
+  if (site !== 0 && name.length <= MAX_NAME_LENGTH) handSites.set(name, site);
+  return site;
+}
+
+type SitePlace = Omit<Site, 'marked'>;
+const described = new Map<number, SitePlace>();
+
+export function describeSite(site: number): SitePlace {
+  let place = described.get(site);
+  if (!place) {
+    const { name, file, line } = readSite(memory, site);
+    place = { name, file, line };
+    described.set(site, place);
+  }
+  return place;
 }

@@ -1,12 +1,12 @@
 /** Moves one thread's ring, counts and dictionaries into the store. It runs in the worker, or on the thread itself. */
 import { createWriter } from '@kronicler/store/writer';
 import type { Stall } from '@kronicler/store/writing';
-import { SITE_MARKED } from '../contract.ts';
 import type { Flusher, Handover } from '../handover.ts';
 import {
   COUNT_DUE,
   COUNT_FIELDS,
   COUNT_UNTIMED,
+  DIVERTED,
   DROPPED,
   FLUSH_INTERVAL_MS,
   HEAD,
@@ -20,8 +20,9 @@ import {
   TAIL,
   WARNED,
 } from '../layout.ts';
+import { readSite } from '../site-text.ts';
 import { describeError, warn } from '../warning.ts';
-import { copyRecords } from './records.ts';
+import { createRecordReader } from './records.ts';
 import { describeRun } from './run-labels.ts';
 import { createWallClock } from './wall-clock.ts';
 
@@ -38,11 +39,11 @@ const STORE_SETTLING_MS = 0.1;
 
 export function createFlusher(handover: Handover, clock: () => bigint, inWorker = false): WorkerFlusher {
   const { memory, settings } = handover;
-  const { control, counts, untimedErrors, storedCalls, storedErrors, paths, siteTextEnds } = memory;
-  const siteText = Buffer.from(memory.siteText.buffer);
+  const { control, counts, untimedErrors, storedCalls, storedErrors, paths } = memory;
   const wall = createWallClock(clock, handover.originNs);
   const run = describeRun({ ...handover, service: settings.service, release: settings.release });
   const writer = createWriter({ dir: settings.dir, run, retention: settings.retention, maintain: inWorker });
+  const copyRecords = createRecordReader(memory, writer.rows, (row, details) => writer.addDetails(row, details));
   const pause = inWorker && process.arch !== 'x64' ? new Int32Array(new SharedArrayBuffer(4)) : undefined;
   const untimedSinceLook = new Map<number, number>();
   let lastLookNs = wall.nowNs();
@@ -53,9 +54,7 @@ export function createFlusher(handover: Handover, clock: () => bigint, inWorker 
     // Paths are counted first, so that every path's site is there.
     const pathsNow = Atomics.load(control, PATH_COUNT);
     for (const sitesNow = Atomics.load(control, SITE_COUNT); siteCount < sitesNow; siteCount++) {
-      const text = siteText.toString('utf8', siteTextEnds[siteCount], siteTextEnds[siteCount + 1]);
-      const [file, name, line, flags] = JSON.parse(text) as [string, string, number, number];
-      writer.addSite({ file, name, line, marked: (flags & SITE_MARKED) !== 0 });
+      writer.addSite(readSite(memory, siteCount + 1));
     }
     for (; pathCount < pathsNow; pathCount++) {
       const at = (pathCount + 1) * PATH_WORDS;
@@ -67,10 +66,11 @@ export function createFlusher(handover: Handover, clock: () => bigint, inWorker 
     const dropped = counts[DROPPED] - storedCalls[DROPPED];
     if (dropped > 0) writer.addDropped(dropped);
     storedCalls[DROPPED] += dropped;
-    for (let site = 1; site <= siteCount; site++) {
+    for (let site = 1, sites = Atomics.load(control, SITE_COUNT); site <= sites; site++) {
       const errors = untimedErrors[site] - storedErrors[site];
       const calls = counts[site * COUNT_FIELDS + COUNT_UNTIMED] - storedCalls[site];
       if (calls === 0 && errors === 0) continue;
+      if (site > siteCount) addDictionaries();
       writer.addUntimed(site, calls, errors);
       storedCalls[site] += calls;
       storedErrors[site] += errors;
@@ -108,13 +108,14 @@ export function createFlusher(handover: Handover, clock: () => bigint, inWorker 
     drain() {
       const head = Atomics.load(control, HEAD);
       if (pause) Atomics.wait(pause, 0, 0, STORE_SETTLING_MS);
-      addDictionaries();
+      let tail = Atomics.load(control, DIVERTED) === 1 ? head : Atomics.load(control, TAIL);
+      if (tail !== head) addDictionaries();
       addCounts();
       releaseColdSites();
-      let tail = Atomics.load(control, TAIL);
       do {
-        tail = copyRecords(memory, tail, head, writer.rows);
-        attempt(() => writer.flush(wall.anchorNs(), wall.nowNs()));
+        tail = copyRecords(tail, head);
+        const anchorNs = Atomics.store(memory.anchorNs, 0, wall.anchorNs());
+        attempt(() => writer.flush(anchorNs, wall.nowNs()));
         Atomics.store(control, TAIL, tail);
         Atomics.notify(control, TAIL);
       } while (tail !== head);

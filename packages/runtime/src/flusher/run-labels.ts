@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import { performance } from 'node:perf_hooks';
 import type { Run } from '@kronicler/store/writing';
+import { processStartNs, runId } from '../run-id.ts';
 
 export interface RunOrigin {
   service: string | undefined;
@@ -29,15 +29,13 @@ export function describeRun({ service, release, threadId, entryFile, cwd }: RunO
   // A program under node_modules is a tool that runs the application, such as a test runner.
   const ownEntry = entryFile && !/node_modules|^\[/.test(entryFile) ? dirname(resolve(cwd, entryFile)) : undefined;
   const found = (ownEntry && nearestPackage(ownEntry)) || nearestPackage(cwd);
-  // The time origin is the process's, in every thread, so they agree on the id without talking.
-  const startedUs = Math.round(performance.timeOrigin * 1000);
   return {
-    id: `${startedUs.toString(36)}-${process.pid}`,
+    id: runId(),
     service: service ?? found?.name ?? '',
     release: release ?? found?.version ?? '',
     host: hostname(),
     pid: process.pid,
     threadId,
-    startedNs: BigInt(startedUs) * 1000n,
+    startedNs: processStartNs(),
   };
 }

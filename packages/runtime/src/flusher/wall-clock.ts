@@ -1,5 +1,4 @@
-import { performance } from 'node:perf_hooks';
-import { runInNewContext } from 'node:vm';
+import { processStartNs } from '../run-id.ts';
 
 /** `Date.now` has whole milliseconds. Following less than this would only put jitter between blocks. */
 const DRIFT_LIMIT_NS = 2_000_000n;
@@ -12,11 +11,13 @@ export interface WallClock {
 }
 
 export function createWallClock(clock: () => bigint, originNs: bigint): WallClock {
+  // Loaded on use, to keep them out of the application's start-up.
+  const { performance } = process.getBuiltinModule('node:perf_hooks');
+  const { runInNewContext } = process.getBuiltinModule('node:vm');
   // On the application's thread, `Date` may be a fake. A new context has a real one.
   const realDate: DateConstructor = String(Date.now).includes('[native code]') ? Date : runInNewContext('Date');
   const epochMs = realDate.now;
-  const startedNs = BigInt(Math.round(performance.timeOrigin * 1000)) * 1000n;
-  let anchorNs = startedNs + BigInt(Math.round(performance.now() * 1e6)) - (clock() - originNs);
+  let anchorNs = processStartNs() + BigInt(Math.round(performance.now() * 1e6)) - (clock() - originNs);
 
   return {
     nowNs: () => Number(clock() - originNs),

@@ -8,6 +8,7 @@ import {
   HEAD,
   LOCK,
   REQUESTED,
+  SERVED,
   TAIL,
   WORKER_GONE,
   WORKER_RUNNING,
@@ -59,6 +60,8 @@ function serve(handover: Handover): void {
     setHeartbeat(handover.heartbeats, handover.threadId, began);
     if (requested !== served) parentPort?.postMessage(requested);
     served = requested;
+    Atomics.store(control, SERVED, served);
+    Atomics.notify(control, SERVED);
   }
 }
 

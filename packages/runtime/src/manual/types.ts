@@ -1,9 +1,4 @@
-export interface CaptureOptions {
-  /** Takes the place of the qualified name. On a class, of the class's name. */
-  name?: string;
-  /** Times a plain function until the promise that it returns settles. */
-  settle?: boolean;
-}
+import type { CaptureOptions } from '../options.ts';
 
 /** Fits a class, method, accessor or field, under the standard and under `experimentalDecorators`. */
 export interface CaptureDecorator {
@@ -13,5 +8,6 @@ export interface CaptureDecorator {
 }
 
 export interface Capture extends CaptureDecorator {
+  <Wrapped extends (...args: never[]) => unknown>(fn: Wrapped, options?: CaptureOptions): Wrapped;
   (options?: CaptureOptions): CaptureDecorator;
 }

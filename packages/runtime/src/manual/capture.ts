@@ -1,10 +1,10 @@
-/** `@capture` for code that no plugin has compiled it out of. */
-import { isEnabled } from '@kronicler/config/environment';
-import { realClock } from '../engine-loader.ts';
+/** `capture(fn)`, and `@capture` in code that no plugin has compiled it out of. */
+import { isActive } from '../engine-loader.ts';
+import type { CaptureOptions } from '../options.ts';
 import { warn } from '../warning.ts';
 import { callerOf, type Place } from './call-site.ts';
-import { decoratorFrom } from './forms.ts';
-import type { Capture, CaptureOptions } from './types.ts';
+import { captureFrom } from './forms.ts';
+import type { Capture } from './types.ts';
 import { type Method, wrap } from './wrapper.ts';
 
 type Part = 'value' | 'get' | 'set';
@@ -38,12 +38,12 @@ function wrapDescriptor(
   descriptor: PropertyDescriptor,
   name: (part: Part) => string,
   place: Place,
-  settle: boolean,
+  options: CaptureOptions,
 ): void {
   for (const part of ['value', 'get', 'set'] as const) {
     const original: unknown = descriptor[part];
     if (typeof original !== 'function') continue;
-    descriptor[part] = wrap(original as Method, { ...place, settle, name: () => name(part) });
+    descriptor[part] = wrap(original as Method, { ...place, options, name: () => name(part) });
   }
 }
 
@@ -54,7 +54,7 @@ function decorateClass(target: Class, options: CaptureOptions, place: Place): vo
       const isStaticField = holder === target && descriptor.enumerable;
       if (key === 'constructor' || isStaticField || typeof descriptor.value !== 'function') continue;
       const name = (part: Part): string => qualified(options.name ?? target.name, memberName(key, part));
-      wrapDescriptor(descriptor, name, place, options.settle === true);
+      wrapDescriptor(descriptor, name, place, options);
       Object.defineProperty(holder, key, descriptor);
     }
   }
@@ -68,7 +68,7 @@ function decorateStandard(value: unknown, context: DecoratorContext, options: Ca
     const name = (receiver: unknown, wrapper: Method): string =>
       options.name ??
       qualified(className(instance ?? declarer(receiver, context.name, part, wrapper)), memberName(context.name, part));
-    return wrap(original as Method, { ...place, name, settle: options.settle === true });
+    return wrap(original as Method, { ...place, name, options });
   };
   function init(this: unknown, initial: unknown): unknown {
     return wrapMember(initial, this);
@@ -79,7 +79,7 @@ function decorateStandard(value: unknown, context: DecoratorContext, options: Ca
 
 function decorate(args: unknown[], options: CaptureOptions, entry: (...args: never[]) => unknown): unknown {
   const [target, key, descriptor] = args as [Class, string | symbol | DecoratorContext, PropertyDescriptor?];
-  if (!realClock() || !isEnabled(process.env)) return key === undefined ? target : undefined;
+  if (!isActive()) return key === undefined ? target : undefined;
   const place = callerOf(entry);
   if (typeof key === 'object') return decorateStandard(target, key, options, place);
   if (key === undefined) {
@@ -90,9 +90,15 @@ function decorate(args: unknown[], options: CaptureOptions, entry: (...args: nev
   if (typeof descriptor?.value !== 'function' && !descriptor?.get && !descriptor?.set) {
     return void warn(`@capture on the field ${name('value')} needs a plugin under experimentalDecorators.`);
   }
-  wrapDescriptor(descriptor, name, place, options.settle === true);
+  wrapDescriptor(descriptor, name, place, options);
   return descriptor;
 }
 
-/** Marks a method, an accessor, a field that holds a function, or all the public methods of a class. */
-export const capture: Capture = /* @__PURE__ */ decoratorFrom(decorate);
+function wrapFunction(original: Method, options: CaptureOptions): Method {
+  if (!isActive()) return original;
+  // With no file, its history survives bundling, and it is not taken for the site that a glob makes of `original`.
+  return wrap(original, { file: '', line: 0, options, name: () => options.name ?? (original.name || 'anonymous') });
+}
+
+/** Marks a method, an accessor, a field that holds a function, or a class's public methods; or wraps a function. */
+export const capture: Capture = /* @__PURE__ */ captureFrom(decorate, wrapFunction);

@@ -1,0 +1,94 @@
+/** A call's arguments and error as they are stored: masked, sanitised and cut to length. */
+import { types } from 'node:util';
+import type { RowDetails } from '@kronicler/store/writing';
+import type { SiteOptions } from '../../options.ts';
+import { describeShape, describeValue, MASKING_MARGIN } from './describe-value.ts';
+import { runHook } from './hooks.ts';
+import { builtInGetter, isObject, textProperty, typeName } from './inspect.ts';
+import { isSecretName, MASK, maskSecrets } from './secrets.ts';
+
+const DEFAULT_LENGTH = 200;
+const MAX_ARGUMENTS = 32;
+const MAX_STACK_LENGTH = 4096;
+const UNREADABLE = '[unreadable]';
+
+function finish(text: string, limit: number, { sanitize }: SiteOptions): string {
+  const result = sanitize ? runHook('A sanitize option', () => sanitize(text)) : text;
+  // What the sanitiser did not pass is not stored.
+  if (typeof result !== 'string') return MASK;
+  return result.length > limit ? `${result.slice(0, limit - 1).replace(/[\ud800-\udbff]$/, '')}…` : result;
+}
+
+function attempt(describe: () => string): string {
+  try {
+    return describe();
+  } catch {
+    // A module's export that is not yet initialised, a detached buffer, or too little stack.
+    return UNREADABLE;
+  }
+}
+
+export function describeArguments(args: unknown[], options: SiteOptions): string[] {
+  const limit = options.maxLength ?? DEFAULT_LENGTH;
+  return args.slice(0, MAX_ARGUMENTS).map((value, at) => {
+    const name = options.parameters?.[at];
+    const text = attempt(() => {
+      if (options.args === 'types') return typeName(value);
+      if (name && isSecretName(name)) return MASK;
+      return options.args === 'values' ? describeValue(value, limit) : describeShape(value, limit);
+    });
+    return finish(name ? `${name}: ${text}` : text, limit, options);
+  });
+}
+
+/**
+ * V8 formats a stack when it is first read, and keeps the text. Reading it here would freeze the message in it, which
+ * the application may yet change. A formatter that throws leaves the stack as it was.
+ */
+function peekStack(error: object): string {
+  const format = Error.prepareStackTrace;
+  let text: unknown;
+  Error.prepareStackTrace = (_, sites) => {
+    text = format ? format(new Error(), sites) : sites.map((site) => `\n    at ${site}`).join('');
+    throw sites;
+  };
+  try {
+    const { value, get } = Object.getOwnPropertyDescriptor(error, 'stack') ?? {};
+    text = get && !types.isProxy(get) && isBuiltIn(get) ? get.call(error) : value;
+  } catch {
+    // Ours, from above.
+  } finally {
+    Error.prepareStackTrace = format;
+  }
+  if (typeof text !== 'string') return '';
+  const first = text.search(/^ {4}at /m);
+  return first < 0 ? '' : text.slice(first, first + MAX_STACK_LENGTH);
+}
+
+function isBuiltIn(getter: () => unknown): boolean {
+  return !textProperty(getter, 'name') && Function.prototype.toString.call(getter).includes('[native code]');
+}
+
+/** A `DOMException`, such as an aborted fetch's, keeps its name and message behind getters of Node's own. */
+function domExceptionText(error: object, key: 'name' | 'message'): string | undefined {
+  if (typeName(error) !== 'DOMException') return undefined;
+  return builtInGetter<string>(DOMException.prototype, key)(error);
+}
+
+export function describeThrown(error: unknown, options: SiteOptions): NonNullable<RowDetails['error']> {
+  const limit = options.maxLength ?? DEFAULT_LENGTH;
+  const object = isObject(error) && !types.isProxy(error) ? error : undefined;
+  const read = (key: 'name' | 'message'): string | undefined =>
+    object && (textProperty(object, key) ?? domExceptionText(object, key));
+  // A subclass that sets no name inherits "Error", and its class says more.
+  const type = attempt(
+    () => (read('name') !== 'Error' && read('message') !== undefined && read('name')) || typeName(error),
+  );
+  const message = attempt(() => (typeof error === 'string' ? error : (read('message') ?? describeValue(error, limit))));
+  const stack = object ? attempt(() => peekStack(object)) : '';
+  return {
+    type: type.slice(0, 100),
+    message: finish(maskSecrets(message.slice(0, limit + MASKING_MARGIN)), limit, options),
+    stack: stack && finish(stack, MAX_STACK_LENGTH, options),
+  };
+}

@@ -1,0 +1,43 @@
+/** Puts a call's details in the ring, just ahead of its row. */
+import { Buffer } from 'node:buffer';
+import type { RowDetails } from '@kronicler/store/writing';
+import { DETAILS_BYTES, HEAD, RECORD_BYTES, RECORD_DETAILS, RECORD_ID, RECORD_PATH, RING_MASK } from '../../layout.ts';
+import { reserveMany } from '../ring.ts';
+import { control, ringWords } from '../start-up.ts';
+
+/** The store takes 64 KiB. With every text cut this short, the most arguments and marks still fit. */
+const MAX_BYTES = 60_000;
+const SHORT_TEXT = 24;
+
+const { stringify } = JSON;
+const ringBytes = new Uint8Array(ringWords.buffer);
+
+function encode(details: RowDetails): Buffer {
+  let bytes = Buffer.from(stringify(details));
+  for (let length = 1024; bytes.length > MAX_BYTES; length = Math.max(SHORT_TEXT, length >> 1)) {
+    const cut = (_: string, value: unknown): unknown =>
+      typeof value === 'string' && value.length > length ? `${value.slice(0, length - 1)}…` : value;
+    bytes = Buffer.from(stringify(details, cut));
+    if (length === SHORT_TEXT) break;
+  }
+  return bytes;
+}
+
+/** Returns false, having counted a drop, if the details and the row after them do not fit. */
+export function writeDetails(id: number, details: RowDetails): boolean {
+  if (Object.keys(details).length === 0) return true;
+  const bytes = encode(details);
+  const records = 1 + Math.ceil(bytes.length / RECORD_BYTES);
+  if (!reserveMany(records)) return false;
+
+  const head = control[HEAD];
+  const record = head & RING_MASK;
+  ringWords[record * 8 + RECORD_PATH] = RECORD_DETAILS;
+  ringWords[record * 8 + RECORD_ID] = id;
+  ringWords[record * 8 + DETAILS_BYTES] = bytes.length;
+  const start = ((head + 1) & RING_MASK) * RECORD_BYTES;
+  ringBytes.set(bytes.subarray(0, ringBytes.length - start), start);
+  ringBytes.set(bytes.subarray(ringBytes.length - start), 0);
+  control[HEAD] = head + records;
+  return true;
+}

@@ -1,0 +1,105 @@
+/** Finds the caller of a span or a wrapper where no probe has kept it on the stack. */
+import type { HandFrame } from '../engine-api.ts';
+import { loadEngine } from '../engine-loader.ts';
+import { functionOf, isTopLevelCode, isWhole, readStack } from './stack-clues.ts';
+
+type Entry = (...args: never[]) => unknown;
+
+/** Past this many, the oldest is forgotten, so that promises which never settle leak nothing. */
+const MAX_AWAITED = 10_000;
+const MAX_TOP_LEVEL_SPANS = 64;
+
+/** The calls that wait for a promise, by the name that they have in async stack traces. */
+const awaited = /* @__PURE__ */ new Map<string, HandFrame>();
+let lastNumber = 0;
+
+interface Opening {
+  opener: string;
+  position: number;
+}
+/** Where each span without a callback was opened. */
+const openings = /* @__PURE__ */ new WeakMap<HandFrame, Opening>();
+/** Top-level code runs once, so whatever it does later is inside the spans that it has left open. */
+let topLevelSpans: HandFrame[] = [];
+
+/** Ends the call when `thenable` settles. The promise returned settles as it does, a tick later. */
+export function follow<Result>(thenable: PromiseLike<Result>, frame: HandFrame): Promise<Result> {
+  const name = `captured call ${++lastNumber}`;
+  const follower = async (): Promise<Result> => {
+    let result: Result;
+    try {
+      result = await thenable;
+    } catch (error) {
+      frame.settle(true, error);
+      throw error;
+    } finally {
+      awaited.delete(name);
+    }
+    frame.settle(false, result);
+    return result;
+  };
+  Object.defineProperty(follower, 'name', { value: name });
+  if (awaited.size >= MAX_AWAITED) awaited.delete(awaited.keys().next().value as string);
+  awaited.set(name, frame);
+  frame.result(undefined);
+  frame.wait();
+  return follower();
+}
+
+function waitingCaller(stack: NodeJS.CallSite[]): HandFrame | undefined {
+  for (const site of stack) {
+    const frame = site.isAsync() ? awaited.get(site.getFunctionName() ?? '') : undefined;
+    if (frame) return frame;
+  }
+  const code = stack.find(isTopLevelCode);
+  return code && topLevelSpans.findLast((frame) => openings.get(frame)?.opener === functionOf(code));
+}
+
+/** The same place in the same function, with nothing of it further down, is another call of that function. */
+function isStillRunning({ opener, position }: Opening, stack: NodeJS.CallSite[]): boolean {
+  const matches = (site: NodeJS.CallSite, depth: number): boolean =>
+    !site.isAsync() && functionOf(site) === opener && (depth > 0 || site.getPosition() !== position);
+  return !isWhole(stack) || stack.some(matches);
+}
+
+/**
+ * Runs `start` under its true caller. That takes off the stack any span whose function has gone to wait, and puts on
+ * it the call that is waiting for this code. `entry` is the function that the application called.
+ */
+export function underCaller<Result>(entry: Entry, start: () => Result, known?: NodeJS.CallSite[]): Result {
+  const engine = loadEngine();
+  let top = engine.innermost();
+  const hasCandidates = (): boolean => top === false && (awaited.size > 0 || topLevelSpans.length > 0);
+  if (!hasCandidates() && !openings.has(top as HandFrame)) return start();
+  const stack = known ?? readStack(entry);
+  if (!stack) return start();
+
+  for (let opening = openings.get(top as HandFrame); opening && !isStillRunning(opening, stack); ) {
+    (top as HandFrame).wait();
+    top = engine.innermost();
+    opening = openings.get(top as HandFrame);
+  }
+  const caller = hasCandidates() ? waitingCaller(stack) : undefined;
+  return caller ? within(caller, start) : start();
+}
+
+/** Runs `start` as part of a call that is waiting. */
+export function within<Result>(caller: HandFrame, start: () => Result): Result {
+  if (caller.ended || caller.slot !== 0) return start();
+  caller.resume();
+  try {
+    return start();
+  } finally {
+    caller.wait();
+  }
+}
+
+export function noteOpening(frame: HandFrame, [site]: NodeJS.CallSite[]): void {
+  if (!site) return;
+  openings.set(frame, { opener: functionOf(site), position: site.getPosition() });
+  if (isTopLevelCode(site)) topLevelSpans = [...topLevelSpans, frame].slice(-MAX_TOP_LEVEL_SPANS);
+}
+
+export function noteClosing(frame: HandFrame): void {
+  if (topLevelSpans.length > 0) topLevelSpans = topLevelSpans.filter((open) => open !== frame);
+}

@@ -1,0 +1,48 @@
+/**
+ * Code that no plugin has seen has no probes at its awaits. For spans and wrappers in such code, V8's stack trace says
+ * who the caller is. Reading it takes microseconds, so it has a budget, past which there is no answer.
+ */
+import { monotonicNs } from './monotonic.ts';
+
+const MAX_FRAMES = 64;
+const BURST_NS = 100e6;
+const SHARE_OF_TIME = 0.02;
+
+let creditNs = BURST_NS;
+let lastNs = 0;
+
+/** The running functions below `above`, innermost first, and then the async functions that wait for them. */
+export function readStack(above: (...args: never[]) => unknown): NodeJS.CallSite[] | undefined {
+  const startNs = monotonicNs();
+  creditNs = Math.min(BURST_NS, creditNs + (startNs - lastNs) * SHARE_OF_TIME);
+  lastNs = startNs;
+  if (creditNs <= 0) return undefined;
+
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  const holder: { stack?: unknown } = {};
+  // These fail without throwing where built-ins are frozen.
+  Reflect.set(Error, 'prepareStackTrace', (_: unknown, sites: NodeJS.CallSite[]) => sites);
+  Reflect.set(Error, 'stackTraceLimit', MAX_FRAMES);
+  try {
+    Error.captureStackTrace(holder, above);
+    return Array.isArray(holder.stack) ? holder.stack : undefined;
+  } finally {
+    Reflect.set(Error, 'prepareStackTrace', prepareStackTrace);
+    Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
+    creditNs -= monotonicNs() - startNs;
+  }
+}
+
+/** Names the function that a frame is in. */
+export function functionOf(site: NodeJS.CallSite): string {
+  return `${site.getFileName()}:${site.getEnclosingLineNumber()}:${site.getEnclosingColumnNumber()}`;
+}
+
+export function isTopLevelCode(site: NodeJS.CallSite): boolean {
+  return !site.getFunctionName() && site.getEnclosingLineNumber() === 1 && site.getEnclosingColumnNumber() === 1;
+}
+
+/** A trace that is cut short may hide any function. */
+export function isWhole(stack: NodeJS.CallSite[]): boolean {
+  return stack.length < MAX_FRAMES;
+}
