@@ -25,6 +25,8 @@ export interface Call extends RowDetails {
   failed: boolean;
 }
 
+export type Mark = NonNullable<RowDetails['marks']>[number];
+
 /** A frame that code of ours drives, in the place of probes. */
 export interface HandFrame extends FrameV1 {
   readonly ended: boolean;
@@ -72,7 +74,7 @@ export interface Engine extends ContractV1 {
   /** `unsure`: the spans on the stack may be waiting, so one of the same name is taken for another call's. */
   openBlock(name: string, options: SiteOptions, unsure?: boolean): BlockFrame | 0;
   /** Stores a call that has no caller, and ends now. */
-  record(name: string, startedAgoNs: number, durationNs: number, details: RowDetails): void;
+  record(name: string, startedAgoNs: number, durationNs: number, marks: readonly Mark[]): void;
   /** Returns the function that delivers what is left and ends the subscription. */
   subscribe(subscriber: Subscriber): () => void;
 }

@@ -3,6 +3,8 @@
 export const MAX_SITES: number = 2 ** 17;
 /** A site's file and name are cut to this many characters each. */
 export const MAX_NAME_LENGTH = 1024;
+/** Checkpoints stored with one call. */
+export const MAX_MARKS = 256;
 /** Distinct call paths with known callers. Each site has room for two more, without callers. */
 export const MAX_PATHS: number = 2 ** 16;
 export const MAX_PATHS_IN_RECURSION: number = 2 ** 12;

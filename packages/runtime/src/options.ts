@@ -1,6 +1,6 @@
 /** The options of a site, as code gives them, and the presets that name sets of them. */
 import { CODE_OPTIONS, LITERAL_OPTIONS, type LiteralOptions } from '@kronicler/config/capture-options';
-import { nearestName } from '@kronicler/config/nearest-name';
+import { checkKeys } from './check-keys.ts';
 import { threadWide } from './thread-wide.ts';
 
 /** A clock of your own, such as a pair of GPU events. */
@@ -56,6 +56,8 @@ export function checkName(name: unknown, place: string): void {
   if (!LITERAL_OPTIONS.name.accepts(name)) throw new TypeError(`${place}: the name must be some text.`);
 }
 
+const OPTION_NAMES = /* @__PURE__ */ Object.keys(LITERAL_OPTIONS).concat(CODE_OPTIONS);
+
 function expectationOf(key: string, value: unknown): string | undefined {
   if (key === 'timer') {
     const { start, end } = Object(value);
@@ -68,12 +70,8 @@ function expectationOf(key: string, value: unknown): string | undefined {
 
 /** Throws a `TypeError` that starts with `place`. It does so whether or not Kronicler is enabled. */
 export function checkOptions(options: unknown, place: string): asserts options is CaptureOptions {
-  if (typeof options !== 'object' || options === null) throw new TypeError(`${place}: the options must be an object.`);
+  checkKeys(options, OPTION_NAMES, place);
   for (const [key, value] of Object.entries(options)) {
-    if (!Object.hasOwn(LITERAL_OPTIONS, key) && !CODE_OPTIONS.includes(key)) {
-      const nearest = nearestName(key, [...Object.keys(LITERAL_OPTIONS), ...CODE_OPTIONS]);
-      throw new TypeError(`${place}: there is no option "${key}". Did you mean "${nearest}"?`);
-    }
     const expected = value === undefined ? undefined : expectationOf(key, value);
     if (expected) throw new TypeError(`${place}: the "${key}" option must be ${expected}.`);
   }

@@ -1,21 +1,10 @@
 /** Text as a terminal shows it: made harmless, measured in cells, cut and wrapped. */
 import { eastAsianWidth } from 'get-east-asian-width';
 
-/** Controls, line separators, the marks that reorder text, and halves of surrogate pairs. */
-const UNSAFE = /[\p{Cc}\p{Cs}\u2028\u2029\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069]/gu;
-const NAMED_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
+export { plain } from '@kronicler/query/plain-text';
+
 /** Text in which every code unit takes one cell. Most is, and it spares loading the segmenter. */
 const NARROW = /^[ -~\u00a0-\u00ac\u00ae-\u02ff\u2010-\u2027\u2190-\u22ff\u2500-\u25fc]*$/;
-
-/** Spells out what a terminal would obey, so that users' text stays text. */
-export function plain(text: string): string {
-  return text.replace(UNSAFE, (character) => {
-    const code = character.charCodeAt(0).toString(16);
-    return (
-      NAMED_ESCAPES[character] ?? (code.length <= 2 ? `\\x${code.padStart(2, '0')}` : `\\u${code.padStart(4, '0')}`)
-    );
-  });
-}
 
 let segmenter: Intl.Segmenter | undefined;
 

@@ -15,7 +15,8 @@ import { memory, settings, surroundings, tops } from './start-up.ts';
 import { deliver } from './subscribers.ts';
 
 export { exit } from './calls.ts';
-export { openBlock, record } from './details/block.ts';
+export { openBlock } from './details/block.ts';
+export { record } from './details/root-call.ts';
 export { beginRequest, requestSite } from './request-call.ts';
 export { subscribe } from './subscribers.ts';
 

@@ -2,25 +2,20 @@
  * The frame of a span. It has no probes of its own: it is suspended and resumed with the frame that it was opened in,
  * and otherwise leaves the stack when the code that opened it returns or awaits.
  */
-import { ROW_UNFINISHED, type RowDetails } from '@kronicler/store/writing';
+import { ROW_UNFINISHED } from '@kronicler/store/writing';
 import { SITE_MARKED } from '../../contract.ts';
 import type { BlockFrame } from '../../engine-api.ts';
-import { LINKED_TOP, MAX_NAME_LENGTH, SLOT_WORDS, TOP } from '../../layout.ts';
+import { LINKED_TOP, MAX_MARKS, MAX_NAME_LENGTH, SLOT_WORDS, TOP } from '../../layout.ts';
 import type { SiteOptions } from '../../options.ts';
 import { running } from '../calls.ts';
 import { now, readClock } from '../clock.ts';
-import { drainIfExiting } from '../drain.ts';
-import { Frame } from '../frame.ts';
+import type { Frame } from '../frame.ts';
 import { enterFrame } from '../frame-entries.ts';
-import { childPath } from '../paths.ts';
 import { registerHandSite } from '../sites.ts';
-import { currentCallId, currentPath, nextCallId } from '../stack.ts';
+import { currentCallId, currentPath } from '../stack.ts';
 import { tops } from '../start-up.ts';
 import { DetailedFrame } from './detailed-frame.ts';
-import { writeDetails } from './details-record.ts';
 import { optionsForCall } from './entries.ts';
-
-const MAX_MARKS = 256;
 
 class Block extends DetailedFrame implements BlockFrame {
   mark(name: string): void {
@@ -106,23 +101,4 @@ export function openBlock(name: string, own: SiteOptions, unsure = false): Block
   if (unsure) findOnTop((block) => block.site === site)?.wait();
   scheduleSweep();
   return enterFrame(new Block(options, []), site, SITE_MARKED, false, true);
-}
-
-class RootCall extends Frame {
-  store(site: number, startedAgoNs: number, durationNs: number, details: RowDetails): void {
-    this.path = childPath(0, site);
-    this.id = nextCallId();
-    readClock();
-    this.startNs = now[0] - startedAgoNs;
-    this.selfNs = this.busyNs = durationNs;
-    this.holds = 1;
-    now[0] = this.startNs + durationNs;
-    if (writeDetails(this.id, details)) this.record();
-  }
-}
-
-export function record(name: string, startedAgoNs: number, durationNs: number, details: RowDetails): void {
-  const site = registerHandSite(name);
-  if (site !== 0) new RootCall().store(site, startedAgoNs, durationNs, details);
-  drainIfExiting();
 }

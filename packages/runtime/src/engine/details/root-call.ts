@@ -1,0 +1,31 @@
+/** A call that was timed by other means, such as a stopwatch. It has no caller. */
+import type { RowDetails } from '@kronicler/store/writing';
+import type { Mark } from '../../engine-api.ts';
+import { MAX_MARKS } from '../../layout.ts';
+import { now, readClock } from '../clock.ts';
+import { drainIfExiting } from '../drain.ts';
+import { Frame } from '../frame.ts';
+import { childPath } from '../paths.ts';
+import { registerHandSite } from '../sites.ts';
+import { nextCallId } from '../stack.ts';
+import { writeDetails } from './details-record.ts';
+
+class RootCall extends Frame {
+  store(site: number, startedAgoNs: number, durationNs: number, details: RowDetails): void {
+    this.path = childPath(0, site);
+    this.id = nextCallId();
+    readClock();
+    this.startNs = now[0] - startedAgoNs;
+    this.selfNs = this.busyNs = durationNs;
+    this.holds = 1;
+    now[0] = this.startNs + durationNs;
+    if (writeDetails(this.id, details)) this.record();
+  }
+}
+
+export function record(name: string, startedAgoNs: number, durationNs: number, marks: readonly Mark[]): void {
+  const details = marks.length > 0 ? { marks: marks.slice(0, MAX_MARKS) } : {};
+  const site = registerHandSite(name);
+  if (site !== 0) new RootCall().store(site, startedAgoNs, durationNs, details);
+  drainIfExiting();
+}
