@@ -39,7 +39,6 @@ export function readConfigFile(path: string): ConfigFile | undefined {
     if (!key || key.name === '$schema') continue;
     const place = placeOf(path, text, key.start);
     checkOption(key.name, value, FILE_OPTIONS, place);
-    if (key.name in options) throw new ConfigError(`${place}: "${key.name}" is given twice. Merge the two.`);
     // In a comment a legacy code page does no harm, but in a glob it would silently match nothing.
     if (JSON.stringify(value).includes('\uFFFD')) {
       throw new ConfigError(`${place}: "${key.name}" is not valid ${encoding.toUpperCase()}. Save the file as UTF-8.`);

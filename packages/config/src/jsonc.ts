@@ -55,10 +55,13 @@ export function parseJsonc(text: string, file: string): JsonNode | undefined {
     const token = take(STRING);
     if (token === undefined) return text[at] === '"' ? fail('this string is never closed.') : undefined;
     try {
-      return JSON.parse(token);
+      const value: string = JSON.parse(token);
+      // In "src\new" and "src\test" the backslash is a valid escape, and the glob would match nothing.
+      if (!/\p{Cc}/u.test(value)) return value;
     } catch {
-      fail('this string holds a control character or a lone backslash. Write paths with "/".', start);
+      // Reported below.
     }
+    fail('this string holds a control character or a lone backslash. Write paths with "/".', start);
   }
 
   function readMember(depth: number): JsonNode {
@@ -94,6 +97,12 @@ export function parseJsonc(text: string, file: string): JsonNode | undefined {
     }
     if (text[at] === '{') {
       const children = readChildren('}', () => readMember(depth + 1));
+      const names = new Set<string>();
+      for (const { key } of children) {
+        if (!key) continue;
+        if (names.has(key.name)) fail(`${JSON.stringify(key.name)} is given twice. Merge the two.`, key.start);
+        names.add(key.name);
+      }
       const value = Object.fromEntries(children.map((child) => [child.key?.name, child.value]));
       return { start, end: at, children, value };
     }

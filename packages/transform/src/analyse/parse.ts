@@ -17,6 +17,8 @@ export interface Parsed {
 
 /** Raw transfer parses three times as fast, but costs time and gigabytes of address space to set up. */
 const RAW_TRANSFER_AFTER_CHARS = 200_000;
+/** The other transfer overflows the native stack, and kills the process, on a sum of some 40,000 terms. */
+const RAW_TRANSFER_FILE_CHARS = 40_000;
 let parsedChars = 0;
 let rawTransferWorks = true;
 
@@ -45,10 +47,12 @@ export function parse(source: SourceFile, lang: Language): Parsed | undefined {
 
 function parseAs(text: string, options: ParserOptions): ParseResult {
   parsedChars += text.length;
-  if (parsedChars > RAW_TRANSFER_AFTER_CHARS && rawTransferWorks && rawTransferSupported()) {
+  const wantsRaw = parsedChars > RAW_TRANSFER_AFTER_CHARS || text.length > RAW_TRANSFER_FILE_CHARS;
+  if (wantsRaw && rawTransferWorks && rawTransferSupported()) {
     try {
       return parseSync('source', text, { ...options, rawTransfer: true });
-    } catch {
+    } catch (error) {
+      if (/call stack/.test(String(error))) throw error;
       // As under `ulimit -v`.
       rawTransferWorks = false;
     }
