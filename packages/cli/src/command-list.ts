@@ -7,4 +7,5 @@ type Entry = [summary: string, load: () => Promise<{ command: Command }>];
 export const COMMANDS: Record<string, Entry> = {
   run: ['Run a program with its functions captured, with no build step', () => import('./commands/run.ts')],
   tsc: ['Compile with probes, in place of tsc', () => import('./commands/tsc.ts')],
+  doctor: ['Find out why there is no data', () => import('./commands/doctor.ts')],
 };

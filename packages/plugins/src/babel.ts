@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { CONFIG_FILE, loadSettings, type Options } from '@kronicler/config';
-import type { Language } from '@kronicler/transform';
 import { applyPlan } from './babel/apply.ts';
+import { dialectOf } from './babel/dialect.ts';
 import type { BabelApi, BabelFile } from './babel/node.ts';
 import { fingerprint } from './fingerprint.ts';
 import { isInModulePackage } from './package-type.ts';
@@ -32,7 +32,7 @@ export default function kronicler(
     const { program } = file.ast;
     const path = file.opts.filename ?? join(settings.root, 'unknown.js');
     const isModule = () => program.sourceType === 'module' && isInModulePackage(path);
-    const plan = planFor(path, file.code, { language: languageOf(file), isModule });
+    const plan = planFor(path, file.code, { ...dialectOf(file, api.types), isModule });
     if (!plan) return;
     if (applyPlan(program, plan, api.types, file.opts.parserOpts.startIndex ?? 0)) file.scope.crawl();
     else warnOfOtherTree(plan);
@@ -46,10 +46,3 @@ export default function kronicler(
 
 // babel-jest and babel-loader key their caches on the JSON of this function and its options, and never call it first.
 Object.assign(kronicler, { toJSON: () => fingerprint() });
-
-/** Babel goes by its plugins, which can read TypeScript from a `.js` file. */
-function languageOf({ opts }: BabelFile): Language | undefined {
-  const syntaxes = (opts.parserOpts.plugins ?? []).map((plugin) => (Array.isArray(plugin) ? plugin[0] : plugin));
-  if (!syntaxes.includes('typescript')) return undefined;
-  return syntaxes.includes('jsx') ? 'tsx' : 'ts';
-}
