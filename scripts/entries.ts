@@ -2,6 +2,7 @@
 
 /** Built as ESM and CommonJS, with types for both. */
 export const LIBRARY_ENTRIES: Record<string, string> = {
+  index: 'packages/toolkit/src/index.ts',
   http: 'packages/http/src/index.ts',
   babel: 'packages/plugins/src/babel.ts',
   register: 'packages/plugins/src/register.ts',
@@ -22,6 +23,7 @@ export const PROGRAM_ENTRIES: Record<string, string> = {
 
 /** Like library entries, but each is one file that imports nothing, so that any bundler can take it. */
 export const STANDALONE_ENTRIES: Record<string, string> = {
+  'index-inert': 'packages/toolkit/src/index-inert.ts',
   runtime: 'packages/runtime/src/entry.ts',
   'runtime-inert': 'packages/runtime/src/entry-inert.ts',
 };

@@ -1,5 +1,5 @@
 /** The names of the files in a store's folder. */
-import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { closeSync, fsyncSync, mkdirSync, openSync, readdirSync, renameSync, rmdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
 /**
@@ -23,6 +23,8 @@ export interface SegmentFile extends SegmentName {
 const SEGMENT_NAME = /^(\d{14}-[0-9a-z]{16})\.(\d{1,2})\.(log|rows|archive)$/;
 /** A finished import, whose segments all appeared at once when the folder took this name. */
 export const BATCH_SUFFIX = '.batch';
+/** An import that is being written. */
+export const STAGING_SUFFIX = '.staging';
 
 /** Not from `node:crypto`, whose loading would slow every start, nor from a `Math.random` that a test may have fixed. */
 export function randomId(): string {
@@ -87,5 +89,28 @@ export function createFolder(dir: string): void {
     writeFileSync(join(dir, '.gitignore'), patterns, { flag: 'wx' });
   } catch (error) {
     if (errorCode(error) !== 'EEXIST') throw error;
+  }
+}
+
+/** Makes the names in a folder durable, where the system allows a folder to be synced. */
+export function syncFolder(dir: string): void {
+  let fd: number | undefined;
+  try {
+    fd = openSync(dir, 'r');
+    fsyncSync(fd);
+  } catch (error) {
+    if (!['EPERM', 'EISDIR', 'EINVAL', 'ENOTSUP'].includes(errorCode(error) ?? '')) throw error;
+  } finally {
+    if (fd !== undefined) closeSync(fd);
+  }
+}
+
+/** Moves a finished import's segments up among the others. Anyone may finish what another began. */
+export function unpackBatch(dir: string, batch: string): void {
+  try {
+    for (const name of namesIn(batch)) renameSync(join(batch, name), join(dir, name));
+    rmdirSync(batch);
+  } catch (error) {
+    if (errorCode(error) !== 'ENOENT') throw error;
   }
 }

@@ -224,11 +224,3 @@ export class SegmentWriter {
     return place;
   }
 }
-
-/** Runs stepwise work to its end. */
-export function finish<T>(steps: Generator<void, T>): T {
-  for (;;) {
-    const step = steps.next();
-    if (step.done) return step.value;
-  }
-}

@@ -33,20 +33,21 @@ function tidy({ count, startNs, durationNs, selfNs, busyNs, weight }: RowBatch, 
 const SPLIT_SPAN_NS = MAX_BLOCK_SPAN_NS / 2;
 
 export class StreamWriter {
-  readonly rows: RowBatch;
+  rows: RowBatch;
   readonly #stream: Stream;
   readonly #dictionary: Dictionary = { sites: [], paths: [] };
   /** By site; drops are under 0. */
   readonly #tallies = new Map<number, { calls: number; errors: number }>();
   #details = new Map<number, RowDetails>();
   #detailBytes = 0;
+  /** By row. */
+  readonly #rowTallies = new Map<number, Omit<Tally, 'ms'>>();
   /** By start. */
   readonly #stalls = new Map<number, Stall>();
   #lastStall = { startNs: Number.NaN, number: 0 };
   #storedRows = 0;
   #storedTallies = 0;
   #target: { segment: SegmentWriter; ids: IdMap; stream: number } | undefined;
-  #piece: Block | undefined;
 
   constructor(run: Run, rows: RowBatch = createRows()) {
     this.rows = rows;
@@ -66,6 +67,17 @@ export class StreamWriter {
     if (!(calls > 0 || errors > 0)) return;
     const tally = this.#tallies.get(site) ?? { calls: 0, errors: 0 };
     this.#tallies.set(site, { calls: tally.calls + whole(calls), errors: tally.errors + whole(errors) });
+  }
+
+  /** Untimed calls that belong to the moment at which a row began, rather than to that of the write. */
+  addUntimedBeside(row: number, site: number, calls: number, errors: number): void {
+    this.#rowTallies.set(row, { site, calls: whole(calls), errors: whole(errors) });
+  }
+
+  siteOf(path: number): number {
+    const found = this.#dictionary.paths[path];
+    if (!found) throw new RangeError(`Path ${path} was never added.`);
+    return found.site;
   }
 
   addStall(stall: Stall): void {
@@ -106,11 +118,15 @@ export class StreamWriter {
     const block = { baseMs, rows, tallies, details: this.#details };
     const tallyIsFar = tallies.length > 0 && rows.count > 0 && Math.abs(nowNs - rows.startNs[0]) > SPLIT_SPAN_NS / 2;
     if (spreadNs > SPLIT_SPAN_NS || tallyIsFar || this.isHeavy) {
-      for (const piece of this.#split(block)) {
+      for (const piece of this.#split(block, ids)) {
         segment.addBlock(piece, origin);
         origin.firstRow += piece.rows.count;
+        origin.firstTally += piece.tallies.length;
       }
-    } else if (rows.count > 0 || tallies.length > 0) segment.addBlock(block, origin);
+    } else if (rows.count > 0 || tallies.length > 0) {
+      block.tallies = [...tallies, ...[...this.#rowTallies.keys()].map((row) => this.#tallyBeside(row, block, ids))];
+      segment.addBlock(block, origin);
+    }
 
     for (const { startNs, heldNs, stack } of this.#stalls.values()) {
       if (startNs !== this.#lastStall.startNs) this.#lastStall = { startNs, number: this.#lastStall.number + 1 };
@@ -128,7 +144,7 @@ export class StreamWriter {
     }
     segment.commit();
     this.#storedRows += rows.count;
-    this.#storedTallies += tallies.length;
+    this.#storedTallies += tallies.length + this.#rowTallies.size;
     this.#tallies.clear();
     this.#stalls.clear();
     this.#clearRows();
@@ -144,13 +160,19 @@ export class StreamWriter {
   #clearRows(): void {
     this.rows.count = 0;
     this.#detailBytes = 0;
+    this.#rowTallies.clear();
     if (this.#details.size > 0) this.#details = new Map();
   }
 
+  #tallyBeside(row: number, { baseMs, rows }: Block, ids: IdMap): Tally {
+    const { site, calls, errors } = this.#rowTallies.get(row) as Tally;
+    return { site: ids.site(site), calls, errors, ms: baseMs + floorMs(rows.startNs[row]) };
+  }
+
   /** Cuts a block where its starts lie too far apart or its details weigh too much. Tallies come last, alone. */
-  *#split({ baseMs, rows, tallies, details }: Block): Generator<Block> {
-    this.#piece ??= createBlock();
-    const piece = this.#piece;
+  *#split(block: Block, ids: IdMap): Generator<Block> {
+    const { baseMs, rows, tallies, details } = block;
+    const piece = createBlock(rows.count);
     for (let row = 0; row < rows.count; ) {
       const shiftMs = floorMs(rows.startNs[row]);
       Object.assign(piece, { baseMs: baseMs + shiftMs, tallies: [], details: new Map() });
@@ -161,6 +183,7 @@ export class StreamWriter {
         const ofRow = details.get(row);
         if (ofRow) piece.details.set(piece.rows.count, ofRow);
         bytes += ofRow ? detailBytes(ofRow) : 0;
+        if (this.#rowTallies.has(row)) piece.tallies.push(this.#tallyBeside(row, block, ids));
         copyRow(rows, row, piece.rows, rows.path[row], startNs);
       }
       yield piece;

@@ -3,7 +3,8 @@ import { existsSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { Backlog } from './backlog.ts';
 import { createFolder, fileNameOf, newSegmentId } from './folder.ts';
-import { finish, SegmentWriter } from './segment-writer.ts';
+import { SegmentWriter } from './segment-writer.ts';
+import { finish } from './steps.ts';
 import { StreamWriter } from './stream-writer.ts';
 import type { Run, StoreWriter } from './writing.ts';
 

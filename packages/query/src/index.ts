@@ -1,0 +1,10 @@
+export { StoreError } from '@kronicler/store/store-error';
+export type * from './answers.ts';
+export type { Filter, FunctionId } from './filter.ts';
+export { statsNow, treeNow } from './local/questions.ts';
+export { type LocalSource, openStore } from './local/source.ts';
+export * from './questions.ts';
+export { rowOf } from './row.ts';
+export { roundBucketNs } from './series.ts';
+export type * from './source.ts';
+export { STATS_SORTS, spreadOf } from './stats.ts';

@@ -1,0 +1,223 @@
+/** Sums by function and by slice, from rollups and rows. */
+import { withRoom } from '@kronicler/store/block';
+import { cursorOver, Damage, skip } from '@kronicler/store/bytes';
+import * as field from '@kronicler/store/cells';
+import { addCell, CELL, takeCell } from '@kronicler/store/cells';
+import { addHistogram, BUCKET_COUNT, bucketOf } from '@kronicler/store/histogram';
+import { HISTOGRAMS_PAGE, SITES_PAGE } from '@kronicler/store/pages';
+import { addResources, forEachResources, type Resources, resourcesOf } from '@kronicler/store/resources';
+import { clearCells, createCellTable } from '@kronicler/store/rollup';
+import { totalRows } from '@kronicler/store/row-totals';
+import type { Group, Grouping, Groups, Histogram } from '../source.ts';
+import { type Coverer, cover, type Slice } from './cover.ts';
+import { Functions, NOT_SELECTED } from './functions.ts';
+import type { Scope } from './scope.ts';
+
+const { ROWS, EXTRA_WEIGHT, MIN_NS, MAX_NS, HISTOGRAM_BYTES, UNTIMED, ERRORS, TOTAL_NS } = field;
+
+const MAX_SLICED_GROUPS = 500_000;
+const MAX_SLICED_HISTOGRAM_BYTES = 128 * 2 ** 20;
+/** A histogram is widened by this many buckets more than it needs, so that it is seldom widened. */
+const SPARE_BUCKETS = 64;
+const NO_BUCKETS: Histogram = { first: 0, counts: new Float64Array(0) };
+
+const sites = createCellTable();
+const paths = createCellTable();
+
+class Sums {
+  cells = new Float64Array(CELL * 64);
+  readonly keys: { slice: Slice; function: number }[] = [];
+  readonly histograms: Histogram[] = [];
+  readonly resources = new Map<number, Resources>();
+  readonly dropped = new Map<Slice, number>();
+  readonly #grouping: Grouping;
+  readonly #slices = new Map<Slice, Map<number, number>>();
+  #histogramBytes = 0;
+
+  constructor(grouping: Grouping) {
+    this.#grouping = grouping;
+  }
+
+  /** Returns a function that gives the group of a function in this slice. */
+  inSlice(slice: Slice): (number: number) => number {
+    const groups = this.#slices.get(slice) ?? new Map<number, number>();
+    this.#slices.set(slice, groups);
+    return (number) => {
+      const key = this.#grouping.byFunction ? number : 0;
+      let group = groups.get(key);
+      if (group === undefined) {
+        group = this.keys.push({ slice, function: key }) - 1;
+        if (slice !== undefined && group >= MAX_SLICED_GROUPS) throw tooMany('500,000 figures');
+        groups.set(key, group);
+        this.cells = withRoom(this.cells, (group + 1) * CELL);
+        this.histograms.push(NO_BUCKETS);
+      }
+      return group;
+    };
+  }
+
+  /** The group's histogram, made wide enough for these durations. */
+  histogram(group: number, minNs: number, maxNs: number): Histogram {
+    const old = this.histograms[group];
+    const low = bucketOf(minNs);
+    const high = bucketOf(maxNs);
+    const oldEnd = old.first + old.counts.length;
+    if (low >= old.first && high < oldEnd) return old;
+    const isNew = old === NO_BUCKETS;
+    const first = isNew ? low : low < old.first ? Math.max(0, low - SPARE_BUCKETS) : old.first;
+    const end = isNew ? high + 1 : high >= oldEnd ? Math.min(BUCKET_COUNT, high + 1 + SPARE_BUCKETS) : oldEnd;
+    this.#histogramBytes += (end - first - old.counts.length) * 8;
+    if (this.#grouping.slices && this.#histogramBytes > MAX_SLICED_HISTOGRAM_BYTES)
+      throw tooMany('128 MiB of histograms');
+    const counts = new Float64Array(end - first);
+    if (!isNew) counts.set(old.counts, old.first - first);
+    this.histograms[group] = { first, counts };
+    return this.histograms[group];
+  }
+
+  drop(slice: Slice, calls: number): void {
+    this.dropped.set(slice, (this.dropped.get(slice) ?? 0) + calls);
+  }
+}
+
+function tooMany(what: string): RangeError {
+  return new RangeError(`The answer would need over ${what}. Ask for fewer functions or runs, or for wider buckets.`);
+}
+
+function summer(scope: Scope, grouping: Grouping, functions: Functions, sums: Sums): Coverer {
+  const cell = new Float64Array(CELL);
+  let histogramOfPath: Histogram[] = [];
+  return {
+    slices: grouping.slices,
+    details: true,
+
+    rollup(segment, node, slice) {
+      const numbers = functions.numbersIn(segment);
+      const pages = segment.rollupPages(node);
+      const cells = pages.read(SITES_PAGE) ?? cursorOver(Buffer.alloc(0));
+      const figures: [number, Resources][] = [];
+      forEachResources(pages, (site, resources) => figures.push([site, resources]));
+      const histograms = grouping.histograms ? pages.read(HISTOGRAMS_PAGE) : undefined;
+      const part = cursorOver(histograms?.bytes ?? cells.bytes);
+      const groupOf = sums.inSlice(slice);
+      for (let site = 0; cells.at < cells.end; ) {
+        site += takeCell(cells, cell);
+        if (histograms) {
+          part.at = skip(histograms, cell[HISTOGRAM_BYTES]);
+          part.end = histograms.at;
+        } else if (grouping.histograms && cell[ROWS] > 0) throw new Damage('a rollup lacks its histograms');
+        if (site === 0) sums.drop(slice, cell[UNTIMED]);
+        if (site >= numbers.length || numbers[site] === NOT_SELECTED) continue;
+        const group = groupOf(numbers[site]);
+        addCell(sums.cells, group * CELL, cell);
+        if (!histograms || cell[ROWS] === 0) continue;
+        const { first, counts } = sums.histogram(group, cell[MIN_NS], cell[MAX_NS]);
+        addHistogram(part, counts, bucketOf(cell[MIN_NS]) - first);
+      }
+      for (const [site, resources] of figures) {
+        if (numbers[site] >= 0) addResources(sums.resources, groupOf(numbers[site]), resources);
+      }
+    },
+
+    rows(segment, { rows, details }, chosen, from, to, slice) {
+      const numbers = functions.numbersIn(segment);
+      const dictionary = segment.dictionary().paths;
+      const groupOf = sums.inSlice(slice);
+      clearCells(sites);
+      clearCells(paths);
+      totalRows(rows, chosen, from, to, dictionary, paths, sites);
+      if (scope.testsRows) countByWeight(dictionary);
+      for (const site of sites.ids) {
+        if (numbers[site] === NOT_SELECTED) continue;
+        const group = groupOf(numbers[site]);
+        const at = site * CELL;
+        addCell(sums.cells, group * CELL, sites.cells, at);
+        if (grouping.histograms && sites.cells[at + ROWS] > 0) {
+          sums.histogram(group, sites.cells[at + MIN_NS], sites.cells[at + MAX_NS]);
+        }
+      }
+      const { path, durationNs, weight } = rows;
+      if (grouping.histograms) {
+        if (histogramOfPath.length < dictionary.length)
+          histogramOfPath = new Array(dictionary.length * 2).fill(NO_BUCKETS);
+        for (const id of paths.ids) {
+          const number = numbers[dictionary[id].site];
+          histogramOfPath[id] = number === NOT_SELECTED ? NO_BUCKETS : sums.histograms[groupOf(number)];
+        }
+        fillHistograms(histogramOfPath, chosen.subarray(from, to), path, durationNs, weight);
+      }
+      for (let i = from; details.size > 0 && i < to; i++) {
+        const ofRow = details.get(chosen[i]);
+        const figures = ofRow && resourcesOf(ofRow, durationNs[chosen[i]]);
+        const number = numbers[dictionary[path[chosen[i]]].site];
+        if (figures && number !== NOT_SELECTED) addResources(sums.resources, groupOf(number), figures);
+      }
+    },
+
+    tally(segment, { site, calls, errors }, slice) {
+      if (site === 0) return sums.drop(slice, calls);
+      const number = functions.numbersIn(segment)[site];
+      if (number === NOT_SELECTED) return;
+      const at = sums.inSlice(slice)(number) * CELL;
+      sums.cells[at + UNTIMED] += calls;
+      sums.cells[at + ERRORS] += errors;
+    },
+  };
+}
+
+function fillHistograms(
+  byPath: Histogram[],
+  chosen: Uint32Array,
+  path: Uint32Array,
+  durationNs: Float64Array,
+  weight: Uint32Array,
+): void {
+  for (let i = 0; i < chosen.length; i++) {
+    const row = chosen[i];
+    const histogram = byPath[path[row]];
+    if (histogram !== NO_BUCKETS) histogram.counts[bucketOf(durationNs[row]) - histogram.first] += weight[row];
+  }
+}
+
+/** Untimed calls cannot be tested, so the rows that pass stand for them. What their callees hid is not known. */
+function countByWeight(dictionary: readonly { site: number }[]): void {
+  for (const site of sites.ids) {
+    const at = site * CELL;
+    sites.cells[at + UNTIMED] = sites.cells[at + EXTRA_WEIGHT];
+    sites.cells[at + ERRORS] = sites.cells[at + field.HIDDEN_NS] = 0;
+  }
+  for (const id of paths.ids) sites.cells[dictionary[id].site * CELL + ERRORS] += paths.cells[id * CELL + ERRORS];
+}
+
+export function sumGroups(scope: Scope, grouping: Grouping, how: Pick<Coverer, 'rowsOnly' | 'scanOnly'> = {}): Groups {
+  const functions = new Functions(scope);
+  const sums = new Sums(grouping);
+  cover(scope, { ...summer(scope, grouping, functions, sums), ...how });
+  const groups: Group[] = [];
+  const { cells } = sums;
+  for (const [group, key] of sums.keys.entries()) {
+    const at = group * CELL;
+    if (cells[at + ROWS] + cells[at + UNTIMED] + cells[at + ERRORS] === 0) continue;
+    groups.push({
+      function: grouping.byFunction ? functions.labels[key.function] : undefined,
+      slice: key.slice,
+      rows: cells[at + ROWS],
+      weight: cells[at + ROWS] + cells[at + EXTRA_WEIGHT],
+      untimed: cells[at + UNTIMED],
+      errors: cells[at + ERRORS],
+      totalNs: cells[at + TOTAL_NS],
+      selfNs: cells[at + TOTAL_NS] - cells[at + field.COVERED_NS],
+      busyNs: cells[at + TOTAL_NS] - cells[at + field.WAITING_NS],
+      hiddenNs: cells[at + field.HIDDEN_NS],
+      squares: cells[at + field.SQUARES],
+      minNs: cells[at + MIN_NS],
+      maxNs: cells[at + MAX_NS],
+      returnedPromises: cells[at + field.RETURNED_PROMISES],
+      unfinished: cells[at + field.UNFINISHED],
+      histogram: grouping.histograms ? sums.histograms[group] : undefined,
+      resources: sums.resources.get(group),
+    });
+  }
+  const dropped = [...sums.dropped].filter(([, calls]) => calls > 0).map(([slice, calls]) => ({ slice, calls }));
+  return { groups, dropped, notices: scope.notices() };
+}

@@ -1,0 +1,139 @@
+/** The questions that can be put to any source. */
+import type {
+  Errors,
+  FunctionDetail,
+  Notices,
+  Row,
+  Runs,
+  Series,
+  SeriesOptions,
+  Slowest,
+  SlowestOptions,
+  Stalls,
+  Stats,
+  StatsByRun,
+  StatsOptions,
+  Tree,
+} from './answers.ts';
+import type { Filter, FunctionId } from './filter.ts';
+import { rowOf } from './row.ts';
+import { finishSeries, roundBucketNs, seriesGrouping } from './series.ts';
+import { finishSlowest, slowestSettings } from './slowest.ts';
+import type { Source } from './source.ts';
+import { finishStats, functionStatsOf, sortStats, statsGrouping } from './stats.ts';
+import { finishCallers, finishTree } from './tree.ts';
+
+function mergeNotices(first: Notices, second: Notices): Notices {
+  const damaged = new Map(
+    [...first.damaged, ...second.damaged].map((place) => [`${place.file} ${place.offset}`, place]),
+  );
+  return { ...second, ...first, damaged: [...damaged.values()], rounded: first.rounded || second.rounded };
+}
+
+export async function stats(source: Source, filter: Filter = {}, options: StatsOptions = {}): Promise<Stats> {
+  return finishStats(await source.groups(filter, statsGrouping(options)), options);
+}
+
+export async function statsByRun(
+  source: Source,
+  filter: Filter = {},
+  { histograms }: Pick<StatsOptions, 'histograms'> = {},
+): Promise<StatsByRun> {
+  const { groups, dropped, notices } = await source.groups(filter, {
+    byFunction: true,
+    histograms: true,
+    slices: 'runs',
+  });
+  const byRun = new Map<unknown, StatsByRun['runs'][number]>();
+  for (const { id } of (await source.runs(filter)).runs) byRun.set(id, { run: id, functions: [], dropped: 0 });
+  const entryOf = (slice: unknown): StatsByRun['runs'][number] =>
+    byRun.get(slice) ?? (byRun.set(slice, { run: String(slice), functions: [], dropped: 0 }).get(slice) as never);
+  for (const group of groups) entryOf(group.slice).functions.push(functionStatsOf(group, histograms));
+  for (const { slice, calls } of dropped) entryOf(slice).dropped += calls;
+  const runs = [...byRun.values()].filter((run) => sortStats(run.functions).length > 0 || run.dropped > 0);
+  return { runs, notices };
+}
+
+export async function series(source: Source, filter: Filter, options: SeriesOptions): Promise<Series> {
+  return finishSeries(await source.groups(filter, seriesGrouping(options)), options);
+}
+
+/** The trend has at most `buckets` points, of a round width. */
+export async function functionDetail(
+  source: Source,
+  id: FunctionId,
+  filter: Filter = {},
+  { buckets = 60, exact }: { buckets?: number; exact?: boolean } = {},
+): Promise<FunctionDetail> {
+  const one = { ...filter, names: undefined, files: undefined, functions: [id] };
+  const { functions, dropped, notices } = await stats(source, one, { exact, histograms: true });
+  if (functions.length === 0) return { bucketNs: 1e6, trend: [], dropped, notices };
+
+  // The runs may span far more than this function's calls do, so the range is narrowed to where calls were found.
+  const { runs } = await source.runs(filter);
+  let { firstNs: fromNs = 0n, lastNs: toNs = 0n } = runs.at(0) ?? {};
+  for (const { firstNs, lastNs } of runs) {
+    if (firstNs < fromNs) fromNs = firstNs;
+    if (lastNs > toNs) toNs = lastNs;
+  }
+  if (filter.sinceNs !== undefined && filter.sinceNs > fromNs) fromNs = filter.sinceNs;
+  if (filter.untilNs !== undefined && filter.untilNs < toNs) toNs = filter.untilNs;
+  for (let bucketNs = roundBucketNs(Number(toNs - fromNs), buckets); ; ) {
+    const trend = await series(source, one, { bucketNs });
+    const points = trend.lines[0]?.points ?? [];
+    const spanNs =
+      points.length === 0 ? Number.NaN : Number(points[points.length - 1].startNs - points[0].startNs) + bucketNs;
+    const narrower = roundBucketNs(spanNs, buckets);
+    if (!(narrower * 4 <= bucketNs) || trend.notices.rounded) {
+      return { stats: functions[0], bucketNs, trend: points, dropped, notices: mergeNotices(notices, trend.notices) };
+    }
+    bucketNs = narrower;
+  }
+}
+
+/** When the filter selects functions, the roots are those functions, each with its calls from everywhere added up. */
+export async function tree(source: Source, filter: Filter = {}): Promise<Tree> {
+  return finishTree(await source.paths(filter), filter);
+}
+
+/** The roots are the selected functions, and a node's children are its callers. */
+export async function callers(source: Source, filter: Filter): Promise<Tree> {
+  return finishCallers(await source.paths(filter), filter);
+}
+
+export async function slowest(source: Source, filter: Filter = {}, options: SlowestOptions = {}): Promise<Slowest> {
+  return finishSlowest(await source.slowRows(filter, slowestSettings(options)));
+}
+
+export async function stalls(source: Source, filter: Filter = {}): Promise<Stalls> {
+  return source.stalls(filter);
+}
+
+export async function runs(source: Source, filter: Filter = {}): Promise<Runs> {
+  return source.runs(filter);
+}
+
+export async function errors(source: Source, filter: Filter = {}): Promise<Errors> {
+  const { groups, notices } = await source.errorGroups(filter);
+  const counted = await source.groups({ ...filter, errorsOnly: false }, { byFunction: false, histograms: false });
+  const withDetails = groups.reduce((sum, { count }) => sum + count, 0);
+  return {
+    groups: groups.sort((a, b) => b.count - a.count || Number(b.lastNs - a.lastNs)),
+    withoutDetails: Math.max(0, (counted.groups[0]?.errors ?? 0) - withDetails),
+    notices: mergeNotices(notices, counted.notices),
+  };
+}
+
+/** Undefined past the last row, and in a damaged block. */
+export async function fetchRow(source: Source, index: number): Promise<Row | undefined> {
+  for await (const chunk of (await source.rows({}, { fromIndex: index, limit: 1 })).chunks) {
+    if (chunk.index[0] === index) return rowOf(chunk, 0);
+  }
+  return undefined;
+}
+
+export async function countRows(source: Source): Promise<number> {
+  const { atMost, chunks } = await source.rows({});
+  for await (const _ of chunks) break;
+  return atMost;
+}
