@@ -11,7 +11,6 @@ const FRAMEWORKS = {
   fastify: '5',
   hono: '5',
   hono4: 'npm:hono@4',
-  'express5.1': 'npm:express@5.1',
   koa: '3',
 };
 
@@ -19,4 +18,7 @@ const FRAMEWORKS = {
 export function linkFrameworks(dir) {
   const peers = join(installPeers('frameworks', FRAMEWORKS), 'node_modules');
   for (const name of Object.keys(FRAMEWORKS)) linkPackage(dir, name, join(peers, name));
+  // With the router that it was released with, which forgets the patterns of mounts.
+  const older = installPeers('express-5.1', { express: '5.1', router: '2.2' });
+  linkPackage(dir, 'express5.1', join(older, 'node_modules/express'));
 }

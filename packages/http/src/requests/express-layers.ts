@@ -1,4 +1,4 @@
-/** Reads the layers of an Express router, whose insides differ between Express 4, 5.0 to 5.2, and 5.3 on. */
+/** Reads the layers of an Express router, whose insides differ between Express 4 and 5, and with 5's `router`. */
 import { patternText } from './names.ts';
 import type { Step } from './tracked-request.ts';
 
@@ -95,8 +95,8 @@ function endOfGroup(source: string, start: number): number {
 const MARK = '\u{e000}';
 
 /**
- * Express 5.0 to 5.2 keep only a function that matches. A parameter is found by putting a mark where its value stands
- * in a path that matched, and seeing whether the mark comes back as that parameter.
+ * Before 2.3, `router` keeps only a function that matches. A parameter is found by putting a mark where its value
+ * stands in a path that matched, and seeing whether the mark comes back as that parameter.
  */
 function inferPattern(matcher: Matcher, match: Exclude<Match, false>): string {
   if (matcher.name === 'regexpMatcher') return '/*';

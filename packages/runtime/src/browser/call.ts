@@ -3,7 +3,7 @@
  * one saves bytes: every call is an object, and each reading of the clock is charged to the call that was running.
  */
 import { ROW_ERROR, ROW_RETURNED_PROMISE } from '@kronicler/store/writing';
-import { type FrameV1, SITE_ASYNC, SITE_GENERATOR } from '../contract.ts';
+import { type FrameV1, SITE_ASYNC, SITE_GENERATOR, SITE_SETTLE } from '../contract.ts';
 import { Hand, watchAsyncIterable, watchIterable, watchResource } from '../engine/stand-ins.ts';
 import { deriveSettled, followResult, isThenable } from './follow.ts';
 import { addRow, readClock, schedule, toMicroseconds } from './outbox.ts';
@@ -123,7 +123,9 @@ export class Call implements FrameV1 {
   result(value: unknown): unknown {
     this._rowFlags = 0;
     if (!this._site || this._siteFlags & SITE_GENERATOR) return value;
-    const standIn = (this._siteFlags & SITE_ASYNC ? followResult : deriveSettled)(value, this);
+    let standIn = value;
+    if (this._siteFlags & SITE_ASYNC) standIn = followResult(value, this);
+    else if (this._siteFlags & SITE_SETTLE) standIn = deriveSettled(value, this);
     this._following = !Object.is(standIn, value);
     if (!this._following) this._returned(value);
     return standIn;

@@ -7,7 +7,10 @@ type Callback = (value: unknown) => unknown;
 type Thenable = { then(resolve: Callback, reject: Callback): unknown };
 
 // Taken from a real promise, since zone.js and others replace the global.
-const promisePrototype: object = Object.getPrototypeOf((async () => {})());
+const promisePrototype: Promise<unknown> = Object.getPrototypeOf((async () => {})());
+const nativeThen = promisePrototype.then;
+// biome-ignore lint/suspicious/noThenProperty: a promise that is resolved with this never settles.
+const NEVER = { then(): void {} };
 
 /** Whether the value has a `then` method, found without running a getter: the language will do that, once. */
 export const isThenable = (value: unknown): value is Thenable => {
@@ -29,20 +32,25 @@ export const isThenable = (value: unknown): value is Thenable => {
 export const followResult = (value: unknown, call: Followed): unknown => {
   if (!isThenable(value)) return value;
   const method = value.then;
+  const outcome = method === nativeThen ? NEVER : undefined;
   return {
     // biome-ignore lint/suspicious/noThenProperty: standing in for a thenable is the point.
     then(resolve: Callback, reject: Callback): void {
-      const fail = (error: unknown): void => {
+      const fail = (error: unknown): unknown => {
         call.settle(true);
         reject(error);
+        return outcome;
       };
-      const fulfil = (result: unknown): void => {
+      const fulfil = (result: unknown): unknown => {
         const next = followResult(result, call);
         if (Object.is(next, result)) call.settle();
         resolve(next);
+        return outcome;
       };
       try {
-        method.call(value, fulfil, fail);
+        const derived = method.call(value, fulfil, fail);
+        // This never fires. V8 builds the "at async" lines of a stack trace by following such links to `resolve`.
+        if (outcome) nativeThen.call(derived, resolve);
       } catch (error) {
         fail(error);
       }
