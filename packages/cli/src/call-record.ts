@@ -1,5 +1,5 @@
 /** One call as it stands in a file: what `kr export` and `kr fetch --json` write, and what `kr import` reads. */
-import type { FunctionId } from '@kronicler/config';
+import type { FunctionId, RowDetails } from '@kronicler/query';
 
 export interface CallRecord {
   name: string;
@@ -15,8 +15,11 @@ export interface CallRecord {
   returnedPromise: boolean;
   unfinished: boolean;
   marked: boolean;
+  /** Made within another call of its function, whose total holds its time already. */
+  recursive: boolean;
   /** See `joinCallers`. */
   callers: string;
+  details?: RowDetails;
   /** Within the run and thread. 0 is none. */
   id: number;
   parentId: number;
@@ -27,6 +30,9 @@ export interface CallRecord {
   pid: number;
   thread: number;
 }
+
+/** Stands first among the callers of a call that was made past the bound on paths. */
+export const UNKNOWN_CALLERS: FunctionId = { file: '', name: '(unknown callers)' };
 
 const escaped = (text: string): string => text.replace(/[\\>#]/g, '\\$&');
 const unescaped = (text: string): string => text.replace(/\\(.)/gs, '$1');

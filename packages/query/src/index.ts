@@ -1,6 +1,6 @@
 export { StoreError } from '@kronicler/store/store-error';
 export type * from './answers.ts';
-export type { Filter, FunctionId } from './filter.ts';
+export { type Filter, type FunctionId, functionKey } from './filter.ts';
 export { statsNow, treeNow } from './local/questions.ts';
 export { type LocalSource, openStore } from './local/source.ts';
 export * from './questions.ts';

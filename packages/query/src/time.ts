@@ -22,6 +22,14 @@ interface CalendarDay {
   day?: number;
 }
 
+export function earlier(a: bigint, b: bigint): bigint {
+  return a - b < 0n ? a : b;
+}
+
+export function later(a: bigint, b: bigint): bigint {
+  return a - b > 0n ? a : b;
+}
+
 export function epochNow(): bigint {
   return BigInt(Date.now()) * 1_000_000n;
 }

@@ -1,5 +1,6 @@
 /** CSV that a spreadsheet opens without running anything, and saves again without losing anything. */
 import { formatIsoTime } from '@kronicler/query/time';
+import { toJson } from '../json.ts';
 import { type FieldKind, type RecordTable, remembering, type Values } from './fields.ts';
 
 /** What starts a formula. An apostrophe is guarded too, so that the guard can be taken off again. */
@@ -23,6 +24,7 @@ export async function* encodeCsv({ fields, batches }: RecordTable): AsyncGenerat
     // A spreadsheet would translate TRUE, and round an epoch in nanoseconds to 15 digits.
     switch: (value: boolean) => (value ? 1 : 0),
     time: formatIsoTime,
+    json: (value?: object) => (value ? csvCell(toJson(value)) : ''),
   };
   const columns = Object.entries(fields).map(([key, kind]) => ({ key, kind, encode: encoders[kind] }));
   yield `${columns.map(({ key, kind }) => (kind === 'time' ? key.replace(/Ns$/, '') : key)).join(',')}\n`;

@@ -1,8 +1,8 @@
 /** The columns of the tables that `kr export` writes. */
 import type { CallRecord } from '../call-record.ts';
 
-/** `whole` is a whole number, `real` any number, and `time` epoch nanoseconds as a `bigint`. */
-export type FieldKind = 'text' | 'whole' | 'real' | 'switch' | 'time';
+/** `whole` is a whole number, `real` any number, `time` epoch nanoseconds as a `bigint`, and `json` an optional object. */
+export type FieldKind = 'text' | 'whole' | 'real' | 'switch' | 'time' | 'json';
 export type Fields = Record<string, FieldKind>;
 
 export interface RecordTable {
@@ -26,7 +26,9 @@ export const CALL_FIELDS: Record<keyof CallRecord, FieldKind> = {
   returnedPromise: 'switch',
   unfinished: 'switch',
   marked: 'switch',
+  recursive: 'switch',
   callers: 'text',
+  details: 'json',
   id: 'whole',
   parentId: 'whole',
   service: 'text',
@@ -57,6 +59,12 @@ export const FUNCTION_FIELDS: Fields = {
   p99Ns: 'real',
   p999Ns: 'real',
   maxNs: 'real',
+  timedCalls: 'whole',
+  returnedPromises: 'whole',
+  unfinished: 'whole',
+  cpu: 'json',
+  heap: 'json',
+  gc: 'json',
 };
 
 /** Remembers what `encode` made of each text. Names and labels repeat on nearly every row. */

@@ -7,6 +7,7 @@ function recordEncoder(fields: Fields): (record: object) => string {
     whole: (value: number) => value,
     real: (value: number) => (Number.isFinite(value) ? value : null),
     switch: Boolean,
+    json: (value?: object) => (value ? toJson(value) : null),
     time: (value: bigint) => `"${value}"`,
   };
   const columns = Object.entries(fields).map(([key, kind]) => ({ key, label: `"${key}":`, encode: encoders[kind] }));

@@ -29,6 +29,12 @@ function columnsFor(key: string, kind: FieldKind): ParquetColumn[] {
       return [column({ type: 'DOUBLE' }, Number)];
     case 'switch':
       return [column({ type: 'BOOLEAN' }, Boolean)];
+    case 'json':
+      return [
+        column({ type: 'BYTE_ARRAY', converted_type: 'UTF8', repetition_type: 'OPTIONAL' }, (value?: object) =>
+          value ? toJson(value) : null,
+        ),
+      ];
     case 'time': {
       // Most readers cut a timestamp to microseconds, so the exact figure goes beside it.
       const timestamp = { name: key.replace(/Ns$/, ''), type: 'INT64', converted_type: 'TIMESTAMP_MICROS' } as const;

@@ -41,7 +41,9 @@ export async function* encodeTrace(
       const head = `"name":${quoted(call.name)},"cat":"kronicler",${placeOf(call, events)}`;
       let args = `"file":${quoted(call.file)},"line":${call.line},"selfNs":${call.selfNs},"busyNs":${call.busyNs}`;
       if (call.weight > 1) args += `,"sampled":true,"weight":${call.weight}`;
-      for (const flag of ['error', 'returnedPromise', 'unfinished'] as const) if (call[flag]) args += `,"${flag}":true`;
+      if (call.error) args += ',"threw":true';
+      for (const flag of ['returnedPromise', 'unfinished'] as const) if (call[flag]) args += `,"${flag}":true`;
+      if (call.details) args += `,${toJson(call.details).slice(1, -1)}`.replace(/^,$/, '');
       const startNs = Number(call.startNs - originNs);
       // A call with no id was imported or captured by hand, and nothing says that it nests.
       if (call.busyNs === call.durationNs && call.id !== 0) {

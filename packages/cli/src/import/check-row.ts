@@ -5,6 +5,7 @@ import { remembering } from '../export/fields.ts';
 import { BadInput, quote, type RawRow } from './bad-input.ts';
 import { type Observations, readEpochNs, readMoment, readSwitch, readText, readWhole } from './cell-values.ts';
 import { type ColumnName, columnOf, refuseAggregates } from './columns.ts';
+import { readDetails } from './details.ts';
 
 const MAX_WORD = 2 ** 32 - 1;
 const MAX_TEXT = 4096;
@@ -63,7 +64,9 @@ export function checkRow({ place, values }: RawRow, seen: Observations): CallRec
     returnedPromise: read('returnedPromise', readSwitch, false),
     unfinished: read('unfinished', readSwitch, false),
     marked: read('marked', readSwitch, true),
+    recursive: read('recursive', readSwitch, false),
     callers: read('callers', readText, ''),
+    details: given.details === undefined ? undefined : read('details', readDetails),
     id: whole('id', CALL_ID_LIMIT - 1, 0),
     parentId: whole('parentId', CALL_ID_LIMIT - 1, 0),
     service: text('service', ''),

@@ -20,5 +20,5 @@ export function sparkline(values: (number | undefined)[]): string {
 export function span(from: number, to: number, cells: number, fill: string): string {
   const first = Math.max(0, Math.min(cells - 1, Math.round(from * cells)));
   const length = Math.min(cells, Math.round(to * cells)) - first;
-  return ' '.repeat(first) + (length < 1 ? '▏' : fill.repeat(length));
+  return ' '.repeat(first) + ((to - from) * cells < 0.5 ? '▏' : fill.repeat(Math.max(1, length)));
 }

@@ -19,6 +19,8 @@ export interface Column<Row> {
   align?: 'left' | 'right';
   /** When the table is too wide, columns with a rank go, the lowest first. One with no rank stays. */
   rank?: number;
+  /** It is not missed, so `hidden` leaves it out. */
+  quiet?: boolean;
   /** Text that may be cut: where, and to how many cells before a column is given up instead. */
   shrink?: { cut: 'start' | 'middle' | 'end'; to: number };
 }
@@ -88,6 +90,6 @@ export function layOut<Row>(columns: Column<Row>[], rows: readonly Row[], screen
       .join(' '.repeat(GAP))
       .trimEnd(),
   );
-  const hidden = all.filter((laid) => !kept.includes(laid)).map(({ column }) => column.title);
+  const hidden = all.filter((laid) => !kept.includes(laid) && !laid.column.quiet).map(({ column }) => column.title);
   return { lines, hidden: hidden.filter(Boolean) };
 }

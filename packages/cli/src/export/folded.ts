@@ -1,0 +1,22 @@
+/** Folded stacks, which flamegraph.pl, inferno and speedscope draw: `main;load;parse 1200`, in nanoseconds. */
+import type { TreeNode } from '@kronicler/query';
+import { plain } from '../terminal/text.ts';
+
+/** A semicolon would end the frame. */
+function frameOf({ name, file, sampled }: TreeNode): string {
+  return plain(`${name}${file && ` (${file})`}${sampled ? ' [sampled]' : ''}`).replaceAll(';', ',');
+}
+
+function ownNs(node: TreeNode, measure: 'total' | 'busy'): number {
+  if (measure === 'total') return node.selfNs;
+  return node.children.reduce((ns, child) => ns - child.busyNs, node.busyNs);
+}
+
+export function* encodeFolded(nodes: TreeNode[], measure: 'total' | 'busy', stack = ''): Generator<string> {
+  for (const node of nodes) {
+    const frames = stack + frameOf(node);
+    const ns = Math.round(ownNs(node, measure));
+    if (ns > 0) yield `${frames} ${ns}\n`;
+    yield* encodeFolded(node.children, measure, `${frames};`);
+  }
+}

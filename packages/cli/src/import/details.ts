@@ -1,0 +1,38 @@
+/** Checks a row's `details`, which come as an object or as its JSON. Throws a `RangeError` that ends a sentence. */
+import type { RowDetails } from '@kronicler/query';
+
+type Test = (value: unknown) => boolean;
+
+const isText: Test = (value) => typeof value === 'string';
+const isAmount: Test = (value) => Number.isFinite(value) && (value as number) >= 0;
+const listOf =
+  (test: Test, most: number): Test =>
+  (value) =>
+    Array.isArray(value) && value.length <= most && value.every(test);
+const objectOf =
+  (tests: Record<string, Test>): Test =>
+  (value) =>
+    Object.entries(tests).every(([key, test]) => test((value as Record<string, unknown> | null)?.[key]));
+
+const PARTS: Record<keyof RowDetails, Test> = {
+  cpu: objectOf({ userNs: isAmount, systemNs: isAmount }),
+  heap: objectOf({ changeBytes: Number.isFinite, peakBytes: isAmount }),
+  gc: objectOf({ pauses: isAmount, pauseNs: isAmount }),
+  args: listOf(isText, 32),
+  error: objectOf({ type: isText, message: isText, stack: isText }),
+  marks: listOf(objectOf({ name: isText, atNs: isAmount }), 256),
+};
+
+export function readDetails(value: unknown): RowDetails {
+  let given = value;
+  try {
+    if (typeof value === 'string') given = JSON.parse(value);
+  } catch {
+    throw new RangeError('is not valid JSON. A spreadsheet cuts a cell at 32,767 characters.');
+  }
+  if (typeof given !== 'object' || given === null || Array.isArray(given)) throw new RangeError('is not an object.');
+  const parts = Object.entries(given).filter(([key, part]) => Object.hasOwn(PARTS, key) && part !== null);
+  const wrong = parts.find(([key, part]) => !PARTS[key as keyof RowDetails](part));
+  if (wrong) throw new RangeError(`has a "${wrong[0]}" that is not as \`kr export\` writes it.`);
+  return Object.fromEntries(parts);
+}

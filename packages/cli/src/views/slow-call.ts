@@ -1,0 +1,202 @@
+/** One slow call and the calls inside it, and a stuck thread. */
+import type { CallNode, FunctionId, FunctionStats, SlowCall, StallReport } from '@kronicler/query';
+import { formatDuration } from '@kronicler/query/duration';
+import { formatLocalTime } from '@kronicler/query/time';
+import { span } from '../terminal/bars.ts';
+import { countOf, formatAmount, formatCount, formatShare } from '../terminal/figures.ts';
+import type { Screen } from '../terminal/screen.ts';
+import { type Cell, type Column, layOut } from '../terminal/table.ts';
+import { plain, shorten, widthOf } from '../terminal/text.ts';
+import { type CallGroup, culpritOf, groupCalls } from './call-groups.ts';
+import { describeRun, fileColumn, paragraph, placeOf } from './labels.ts';
+import { type Caveats, marksOf } from './notes.ts';
+import { type OutlineLine, outline, sumOf } from './outline.ts';
+import { describeDetails } from './resources.ts';
+
+const INDENT = '   ';
+/** A tree shows at least the first of these numbers of lines, and up to the second of those that matter. */
+const [FEW_LINES, MANY_LINES] = [7, 18];
+const MATTERS_SHARE = 0.01;
+const CALLERS_SHOWN = 4;
+const STALL_FRAMES = 12;
+/** A call is unusual from this many times its function's median. */
+const UNUSUAL = 3;
+
+type Line = OutlineLine<CallGroup>;
+
+export interface SlowCallView {
+  screen: Screen;
+  /** The figures of a function over the same range, for what is usual. */
+  statsOf(id: FunctionId): FunctionStats | undefined;
+  /** Every call inside gets a line of its own. */
+  full: boolean;
+  /** Collects the caveats of the lines shown, for the notes. */
+  caveats: Caveats[];
+}
+
+const indented = (screen: Screen): Screen => ({ ...screen, width: screen.width - INDENT.length });
+
+/** `undefined` for a function with too few calls to have a usual time. */
+function usualNs(view: SlowCallView, id: FunctionId): number | undefined {
+  const stats = view.statsOf(id);
+  return stats && stats.timedCalls >= 3 ? stats.p50Ns : undefined;
+}
+
+function nameCell(view: SlowCallView, { guide, node, rest }: Line, culprit: CallNode): Cell {
+  if (!node)
+    return { before: guide, text: `… ${formatCount(sumOf(rest, ({ calls }) => calls.length))} more`, style: 'dim' };
+  const { calls } = node;
+  const caveats = {
+    sampled: calls.some(({ weight }) => weight > 1),
+    returnedPromise: calls.some(({ returnedPromise }) => returnedPromise),
+    unfinished: calls.some(({ unfinished }) => unfinished),
+  };
+  view.caveats.push(caveats);
+  const after = `${calls.length > 1 ? ` ×${formatCount(calls.length)}` : ''}${calls[0].error ? ' threw' : ''}${marksOf(caveats)}`;
+  return {
+    before: guide,
+    text: calls[0].name,
+    after,
+    style: calls[0].error ? 'red' : calls.includes(culprit) ? 'yellow' : undefined,
+  };
+}
+
+function waterfall(view: SlowCallView, root: SlowCall, lines: Line[], culprit: CallNode): string[] {
+  const screen = indented(view.screen);
+  const callsOn = ({ node, rest }: Line): CallNode[] => node?.calls ?? rest.flatMap(({ calls }) => calls);
+  const duration = (title: string, key: 'durationNs' | 'selfNs' | 'busyNs', rank?: number): Column<Line> => ({
+    title,
+    rank,
+    cell: (line) => ({
+      text: formatDuration(sumOf(callsOn(line), (call) => call[key])),
+      style: line.node ? undefined : 'dim',
+    }),
+  });
+  const cells = screen.width < 90 ? 12 : screen.width < 130 ? 20 : 32;
+  const timeline = (line: Line): Cell => {
+    if (!line.node) return '';
+    const { calls, totalNs } = line.node;
+    const offsets = calls.map(({ startNs }) => Number(startNs - root.startNs));
+    const fromNs = Math.min(...offsets);
+    const toNs = Math.max(...offsets.map((offset, index) => offset + calls[index].durationNs));
+    const isSparse = totalNs < (toNs - fromNs) / 2;
+    const fill = isSparse ? '·' : sumOf(calls, ({ busyNs }) => busyNs) >= totalNs / 2 ? '█' : '░';
+    const wholeNs = Math.max(1, root.durationNs);
+    return {
+      text: span(fromNs / wholeNs, toNs / wholeNs, cells, fill),
+      style: calls.includes(culprit) ? 'yellow' : 'cyan',
+    };
+  };
+  const usual = ({ node }: Line): Cell => {
+    const ns = node && usualNs(view, node.calls[0]);
+    return { text: node && ns !== undefined ? formatDuration(ns * node.calls.length) : '', style: 'dim' };
+  };
+  const columns: Column<Line>[] = [
+    { title: 'call', align: 'left', shrink: { cut: 'middle', to: 26 }, cell: (line) => nameCell(view, line, culprit) },
+    duration('total', 'durationNs'),
+    { title: 'usual', rank: 2, cell: usual },
+    duration('self', 'selfNs', 4),
+    duration('busy', 'busyNs', 3),
+    { title: 'timeline', align: 'left', rank: 1, cell: timeline },
+    fileColumn(({ node }) => node?.calls[0]),
+  ];
+  return layOut(columns, lines, screen).lines.map((line) => INDENT + line);
+}
+
+function verdict(root: SlowCall): string {
+  const { call, calls, selfNs, waitingNs } = culpritOf(root);
+  const subject = calls === 1 ? call.name : `${countOf(calls, 'call')} of ${call.name}`;
+  const isWaiting = waitingNs > selfNs / 2;
+  const ns = isWaiting ? waitingNs : selfNs - waitingNs;
+  const share =
+    ns <= root.durationNs ? `${formatShare(ns / Math.max(1, root.durationNs))} of the call` : 'side by side';
+  const omitted = root.omitted > 0 ? ` The ${countOf(root.omitted, 'shortest call')} inside are left out.` : '';
+  return `${subject} ${isWaiting ? 'waited' : 'held the thread'} for ${formatDuration(ns)}, ${share}.${omitted}`;
+}
+
+function heading(screen: Screen, lead: string, title: string, figure: string, when: string): string[] {
+  const name = shorten(plain(title), Math.max(8, screen.width - lead.length - figure.length - 2), 'middle');
+  const line = `${lead}${screen.paint('bold', name)}  ${screen.paint('bold', figure)}`;
+  if (widthOf(`${lead}${name}  ${figure}  ${when}`) <= screen.width) return [`${line}  ${when}`];
+  return [line, ...paragraph(screen, when, undefined, INDENT)];
+}
+
+function linesThatMatter(call: SlowCall): Line[] {
+  const groups = groupCalls(call, true);
+  const matters = ({ node }: Line): boolean => node !== undefined && node.totalNs >= call.durationNs * MATTERS_SHARE;
+  const lines = outline(groups, Math.max(FEW_LINES, outline(groups, MANY_LINES).filter(matters).length));
+  // Under a call that does not matter, nor does a count of what was left out.
+  const isFirstChild = (index: number): boolean => lines[index].guide.length > lines[index - 1].guide.length;
+  return lines.filter((line, index) => line.node || !isFirstChild(index) || matters(lines[index - 1]));
+}
+
+export function slowCallLines(view: SlowCallView, call: SlowCall, rank: number): string[] {
+  const { screen } = view;
+  const median = usualNs(view, call);
+  const times =
+    median && call.durationNs >= UNUSUAL * median ? `, ${formatAmount(call.durationNs / median)}× its median` : '';
+  const callers = call.callers.map(({ name }) => name);
+  const from = callers.length > CALLERS_SHOWN ? ['…', ...callers.slice(-CALLERS_SHOWN)] : callers;
+  const context = [placeOf(call), from.length > 0 && `from ${from.join(' > ')}`, describeRun(call.run)].filter(Boolean);
+
+  const lines = view.full ? outline(groupCalls(call, false), Number.POSITIVE_INFINITY) : linesThatMatter(call);
+  const details = lines.flatMap(({ node }) => {
+    const longest = node?.calls.reduce((a, b) => (b.durationNs > a.durationNs ? b : a));
+    if (!node || !longest) return [];
+    const owner = longest === call ? '' : `${longest.name}${node.calls.length > 1 ? ' (longest)' : ''} `;
+    return describeDetails(longest.details, longest.durationNs).flatMap(([label, text]) =>
+      paragraph(
+        screen,
+        `${owner}${label}: ${view.full ? text : shorten(text, 300)}`,
+        label === 'threw' ? 'red' : undefined,
+        INDENT,
+      ),
+    );
+  });
+  return [
+    ...heading(
+      screen,
+      `${rank}. `.padEnd(INDENT.length),
+      call.name,
+      formatDuration(call.durationNs),
+      `at ${formatLocalTime(call.startNs, 'millisecond')}${times}`,
+    ),
+    ...paragraph(screen, context.join(', '), 'dim', INDENT),
+    ...waterfall(view, call, lines, culpritOf(call).call),
+    ...details,
+    ...paragraph(screen, verdict(call), 'yellow', INDENT),
+  ];
+}
+
+export function stallLines(screen: Screen, { run, startNs, heldNs, stack }: StallReport, full: boolean): string[] {
+  const cut = full ? 0 : Math.max(0, stack.length - STALL_FRAMES);
+  const frames =
+    cut === 0 ? stack : [...stack.slice(0, STALL_FRAMES / 2), undefined, ...stack.slice(-STALL_FRAMES / 2)];
+  const rows = frames.map((frame, depth) => ({ frame, guide: depth === 0 ? '' : `${'  '.repeat(depth - 1)}└ ` }));
+  const columns: Column<(typeof rows)[number]>[] = [
+    {
+      title: 'stack',
+      align: 'left',
+      shrink: { cut: 'middle', to: 40 },
+      cell: ({ frame, guide }) => ({
+        before: guide,
+        text: frame?.name ?? `… ${cut} more`,
+        style: frame === stack.at(-1) ? 'red' : undefined,
+      }),
+    },
+    {
+      title: 'running for',
+      cell: ({ frame }) => (frame?.elapsedNs === undefined ? '' : formatDuration(frame.elapsedNs)),
+    },
+    fileColumn(({ frame }) => frame),
+  ];
+  return [
+    ...paragraph(
+      screen,
+      `Stuck thread: held for at least ${formatDuration(heldNs)} from ${formatLocalTime(startNs, 'millisecond')}`,
+      'red',
+    ),
+    ...paragraph(screen, describeRun(run), 'dim', INDENT),
+    ...layOut(columns, rows, indented(screen)).lines.map((line) => INDENT + line),
+  ];
+}
