@@ -35,7 +35,8 @@ globalThis.createTestWriter = ({ dir }) => {
   const rows = { count: 0 };
   for (const key of 'path flags id parentId weight startNs durationNs selfNs busyNs'.split(' '))
     rows[key] = new Float64Array(65536);
-  const log = { sites: [null], paths: [null] };
+  const pending = [];
+  const log = { sites: [null], paths: [null], details: [] };
   require('node:fs').mkdirSync(dir, { recursive: true });
   return {
     rows,
@@ -44,6 +45,7 @@ globalThis.createTestWriter = ({ dir }) => {
     addUntimed() {},
     addDropped() {},
     addStall() {},
+    addDetails: (row, details) => pending.push([row, details]),
     flush() {
       for (let row = 0; row < rows.count; row++) {
         const path = log.paths[rows.path[row]];
@@ -51,6 +53,8 @@ globalThis.createTestWriter = ({ dir }) => {
         path.errors += rows.flags[row] & 1;
         path.maxNs = Math.max(path.maxNs, rows.durationNs[row]);
       }
+      for (const [row, details] of pending.splice(0))
+        log.details.push({ ...log.sites[log.paths[rows.path[row]].site], details });
       rows.count = 0;
       require('node:fs').writeFileSync(`${dir}/${process.pid}.json`, JSON.stringify(log));
     },

@@ -30,7 +30,13 @@ export async function runHost(name: string, host: Host, casesByFormat: [Format, 
     const matrix = casesByFormat.map(([format, cases]) => ({
       format,
       cases,
-      plain: writeProjects(dir, cases, format, false, peers),
+      plain: writeProjects(
+        dir,
+        cases.filter(({ plainOutput }) => !plainOutput),
+        format,
+        false,
+        peers,
+      ),
       instrumented: writeProjects(dir, cases, format, true, peers),
     }));
     if (host.build) {
@@ -44,9 +50,13 @@ export async function runHost(name: string, host: Host, casesByFormat: [Format, 
       const instrumented = await run(host, projects.instrumented, store);
       const calls = readCalls(store);
       results[format] = Object.fromEntries(
-        cases.map(({ name }) => [
+        cases.map(({ name, plainOutput }) => [
           name,
-          { plain: plain[name], instrumented: instrumented[name], calls: callsOfCase(calls, name) },
+          {
+            plain: plain[name] ?? { output: plainOutput, exitCode: 0, stderr: '' },
+            instrumented: instrumented[name],
+            calls: callsOfCase(calls, name),
+          },
         ]),
       );
     }

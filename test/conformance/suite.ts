@@ -45,6 +45,7 @@ function check(item: Case, { plain, instrumented, calls }: Result) {
   expectSameOutput(item, plain, instrumented);
   expect(instrumented.exitCode, instrumented.stderr).toBe(plain.exitCode);
   if (item.exitCode) expect(crashReport(instrumented.stderr)).toBe(crashReport(plain.stderr));
+  expect(calls.functions.length, `Nothing was recorded. ${instrumented.stderr}`).toBeGreaterThan(0);
   if (item.check) return item.check(instrumented.output, calls);
 
   const crash = item.exitCode ? { crash: crashReport(instrumented.stderr) } : {};

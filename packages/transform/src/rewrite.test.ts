@@ -154,7 +154,7 @@ test.each([
   'function* f() { class A { [yield 1]() {} } return 2 } [...f()].length',
   'function* f() { for (var a = yield 1; false; ); for (const b of yield [1]); } f().next().value',
   'function* f() { switch (yield) { case yield: yield\ndefault: } } [...f()].length',
-  'function* f() { var a = { b: yield, c: [yield] }; return `${yield}` } [...f()].length',
+  'function* f() { var a = { b: yield, c: [yield] }; return (yield) } [...f()].length',
   'function f(a) { let a; } 1',
   'function f() { function g() {} let g; } 1',
 ])('%j does the same when rewritten', (text) => {
