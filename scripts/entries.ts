@@ -19,6 +19,7 @@ export const LIBRARY_ENTRIES: Record<string, string> = {
 export const PROGRAM_ENTRIES: Record<string, string> = {
   kr: 'packages/cli/src/kr.ts',
   'register-hooks': 'packages/plugins/src/register/hooks-thread.ts',
+  'vitest-setup': 'packages/plugins/src/vitest-setup.ts',
 };
 
 /** Like library entries, but each is one file that imports nothing, so that any bundler can take it. */

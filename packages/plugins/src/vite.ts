@@ -3,8 +3,13 @@ import { CONFIG_FILE, checkPluginOptions, loadSettings, type Options, type Setti
 import { RUNTIME_MODULE } from '@kronicler/transform';
 import type { Plugin } from 'vite';
 import { type BundlerTransform, createBundlerTransform } from './bundler-transform.ts';
+import { distFile } from './own-package.ts';
 import { browserHooks } from './vite/browser.ts';
 import { type BrowserOptions, checkBrowserOptions } from './vite/browser-options.ts';
+
+interface VitestHooks {
+  configureVitest(context: { project: { config: { setupFiles: string[]; browser: { enabled?: boolean } } } }): void;
+}
 
 const origin = 'kronicler/vite';
 
@@ -17,7 +22,7 @@ export default function kronicler(given?: ViteOptions): Plugin {
   const { browser, ...options }: ViteOptions = checkPluginOptions(given, origin, ['browser']);
   let settings: Settings;
   let files: BundlerTransform;
-  return {
+  const plugin: Plugin & VitestHooks = {
     name: 'kronicler',
     // Before TypeScript is compiled, while comments and lines are still the user's.
     enforce: 'pre',
@@ -45,5 +50,9 @@ export default function kronicler(given?: ViteOptions): Plugin {
     buildEnd(error) {
       if (!error) files.reportUnparsed((message) => this.warn(message));
     },
+    configureVitest({ project: { config } }) {
+      if (!config.browser.enabled) config.setupFiles.unshift(distFile('vitest-setup.mjs'));
+    },
   };
+  return plugin;
 }
