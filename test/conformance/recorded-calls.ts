@@ -1,44 +1,24 @@
 /** What a store holds of each case, as the text of `expected.txt`. */
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import type { RowDetails } from '@kronicler/store/writing';
+import { type FunctionStats, openStore, type Row, rowOf, stats, type TreeNode, tree } from '@kronicler/query';
 
 export interface Calls {
-  functions: { file: string; name: string; line: number; calls: number; errors: number; maxNs: number }[];
+  functions: FunctionStats[];
   roots: TreeNode[];
   /** The rows that have arguments or an error. */
-  detailed: { file: string; name: string; details: RowDetails }[];
+  detailed: Row[];
 }
 
-interface TreeNode {
-  file: string;
-  name: string;
-  calls: number;
-  children: TreeNode[];
-}
-
-export function readCalls(dir: string): Calls {
-  const functions = new Map();
-  const roots = [];
-  const detailed = [];
-  for (const file of existsSync(dir) ? readdirSync(dir) : []) {
-    const { sites, paths, details } = JSON.parse(readFileSync(join(dir, file), 'utf8'));
-    detailed.push(...details);
-    const nodes = [{ children: roots }];
-    for (const path of paths.slice(1)) {
-      const site = sites[path.site];
-      const key = `${site.file} ${site.name}`;
-      if (!functions.has(key)) functions.set(key, { ...site, calls: 0, errors: 0, maxNs: 0 });
-      const total = functions.get(key);
-      total.calls += path.calls;
-      total.errors += path.errors;
-      total.maxNs = Math.max(total.maxNs, path.maxNs);
-      const node = { ...site, calls: path.calls, children: [] };
-      nodes[path.parent].children.push(node);
-      nodes.push(node);
-    }
+export async function readCalls(dir: string): Promise<Calls> {
+  const store = openStore(dir);
+  try {
+    const { functions, dropped } = await stats(store);
+    if (dropped > 0) throw new Error(`${dropped} calls were dropped.`);
+    const detailed = [];
+    for (const chunk of store.rows({}).chunks) for (const row of chunk.details.keys()) detailed.push(rowOf(chunk, row));
+    return { functions, roots: (await tree(store)).roots, detailed };
+  } finally {
+    store.close();
   }
-  return { functions: [...functions.values()].filter(({ calls }) => calls > 0), roots, detailed };
 }
 
 export function callsOfCase({ functions, roots, detailed }: Calls, name: string): Calls {

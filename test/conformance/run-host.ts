@@ -44,11 +44,11 @@ export async function runHost(name: string, host: Host, casesByFormat: [Format, 
       await build(name, jobs, dir);
     }
     const results: Record<string, Record<string, Result>> = {};
-    for (const { format, cases, ...projects } of matrix) {
+    for (const { format, cases, ...projects } of matrix.filter(({ cases }) => cases.length > 0)) {
       const store = join(dir, `store-${format}`);
       const plain = await run(host, projects.plain, join(dir, 'unused-store'));
       const instrumented = await run(host, projects.instrumented, store);
-      const calls = readCalls(store);
+      const calls = await readCalls(store);
       results[format] = Object.fromEntries(
         cases.map(({ name, plainOutput }) => [
           name,
@@ -101,7 +101,6 @@ async function run(host: Host, projects: Project[], store: string) {
       KRONICLER_DIR: store,
       KRONICLER_SAMPLING: 'off',
       KRONICLER_OVERFLOW: 'wait',
-      KRONICLER_WORKER: 'off',
     };
     const { code, stdout, stderr } = await start(command, ['--enable-source-maps', ...flags, ...args], {
       cwd: job.root,

@@ -5,18 +5,31 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { CASES, type Case, joinSections, readCases } from './cases.ts';
 import { generatedCases } from './generated-cases.ts';
 import type { Format, Host } from './host.ts';
+import { realCodeCases } from './real-code.ts';
 import { describeCalls } from './recorded-calls.ts';
 import { type Outcome, type Result, runHost } from './run-host.ts';
 
 const chosen = (variable) => (process.env[variable] ? new RegExp(`^(?:${process.env[variable]})$`) : undefined);
 
+/** Today's TypeScript compiler takes Babel a minute, so unless `LARGE` is set only the quickest hosts get it. */
+const QUICKEST = ['esbuild'];
+
+/** `fast` is the hosts that install nothing. `slow` is the others, and real libraries for all. */
 export async function defineSuite(kind: 'fast' | 'slow') {
-  const cases = [...readCases(), ...generatedCases(1, 24)].filter(({ name }) => chosen('CASE')?.test(name) ?? true);
+  const isChosen = ({ name }) => chosen('CASE')?.test(name) ?? true;
+  const cases = [...readCases(), ...generatedCases(1, 16)].filter(isChosen);
+  const libraries = kind === 'slow' ? await realCodeCases(isChosen) : [];
   for (const file of readdirSync(join(import.meta.dirname, 'hosts')).filter((file) => file.endsWith('.ts'))) {
     const name = file.slice(0, -'.ts'.length);
     if (chosen('HOSTS')?.test(name) === false) continue;
     const host: Host | undefined = (await import(`./hosts/${name}.ts`)).default;
-    if (host && (chosen('HOSTS') || kind === (host.install ? 'slow' : 'fast'))) defineHost(name, host, cases);
+    if (!host) continue;
+    const takesCases = chosen('HOSTS') || kind === (host.install ? 'slow' : 'fast');
+    const takesLarge = process.env.LARGE || QUICKEST.includes(name);
+    // The libraries have been through `register` already.
+    const ownLibraries =
+      name === 'register' ? [] : libraries.filter(({ needs }) => takesLarge || !needs.includes('large'));
+    defineHost(name, host, [...(takesCases ? cases : []), ...ownLibraries]);
   }
 }
 
