@@ -1,9 +1,10 @@
-import { readFileSync, rmSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
 import { dts } from 'rolldown-plugin-dts';
 import { buildBrowserRuntime } from './build-browser-runtime.ts';
+import { embedDashboard } from './embed-dashboard.ts';
 import { embedRuntime } from './embed-runtime.ts';
 import { LIBRARY_ENTRIES, PROGRAM_ENTRIES, STANDALONE_ENTRIES } from './entries.ts';
 
@@ -35,9 +36,10 @@ async function bundle(input: Entries, format: Format, declarations: boolean): Pr
   });
 }
 
-await embedRuntime();
+const [licences] = await Promise.all([embedDashboard(), embedRuntime()]);
 rmSync('dist', { recursive: true, force: true });
 await buildBrowserRuntime();
+writeFileSync('dist/third-party-licences.txt', licences);
 const standalone = Object.entries(STANDALONE_ENTRIES).map(([name, source]) => ({ [name]: source }));
 for (const format of ['esm', 'cjs'] as const) {
   await bundle(format === 'esm' ? { ...LIBRARY_ENTRIES, ...PROGRAM_ENTRIES } : LIBRARY_ENTRIES, format, false);

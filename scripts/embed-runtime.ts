@@ -5,7 +5,7 @@ import { build } from 'rolldown';
 
 const SOURCE = 'packages/runtime/src';
 
-async function bundleToText(input: string): Promise<string> {
+export async function bundleToText(input: string): Promise<string> {
   const { output } = await build({
     input,
     external: isBuiltin,

@@ -13,6 +13,7 @@ export const COMMANDS: Record<string, Entry> = {
   top: ['A live view of a running program', () => import('./commands/top.ts')],
   errors: ['Errors, grouped by function, type and message', () => import('./commands/errors.ts')],
   compare: ['The change between two releases, runs, time ranges or folders', () => import('./commands/compare.ts')],
+  serve: ['Open the dashboard', () => import('./commands/serve.ts')],
   runs: ['The runs in the store', () => import('./commands/runs.ts')],
   fetch: ['Rows as they are stored: all, or one by its number', () => import('./commands/fetch.ts')],
   suggest: ['Functions whose probes cost more than they tell', () => import('./commands/suggest.ts')],

@@ -6,6 +6,7 @@ import { type BundlerTransform, createBundlerTransform } from './bundler-transfo
 import { distFile } from './own-package.ts';
 import { browserHooks } from './vite/browser.ts';
 import { type BrowserOptions, checkBrowserOptions } from './vite/browser-options.ts';
+import { withDashboard } from './vite/dashboard.ts';
 
 interface VitestHooks {
   configureVitest(context: { project: { config: { setupFiles: string[]; browser: { enabled?: boolean } } } }): void;
@@ -46,7 +47,10 @@ export default function kronicler(given?: ViteOptions): Plugin {
         return files.transform(code, id, { wantsMap, warn: (message) => this.warn(message) });
       },
     },
-    ...browserHooks(checkBrowserOptions(browser, origin), () => settings),
+    ...withDashboard(
+      browserHooks(checkBrowserOptions(browser, origin), () => settings),
+      () => settings,
+    ),
     buildEnd(error) {
       if (!error) files.reportUnparsed((message) => this.warn(message));
     },

@@ -1,0 +1,156 @@
+import { once } from 'node:events';
+import { createServer, type RequestListener, type Server } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { readFlag } from '@kronicler/config/environment';
+import { allowsHost, isHostPattern, isToken, TOKEN_RULE } from '@kronicler/http/api/access';
+import { dashboardHandler } from '@kronicler/http/api/handler';
+import { ROUTE_NAMES } from '@kronicler/http/api/route-names';
+import { type IngestHandler, ingestHandler } from '@kronicler/http/ingest/handler';
+import { isOrigin } from '@kronicler/http/ingest/origins';
+import { parseDuration } from '@kronicler/query/duration';
+import { type Command, Failure, UsageError } from '../command.ts';
+import type { Input } from '../input.ts';
+import { storeDirOf } from '../reader.ts';
+import { DIR_FLAG } from '../reader-flags.ts';
+import { print, screenOf } from '../terminal/screen.ts';
+import { plain } from '../terminal/text.ts';
+
+const DEFAULT_PORT = 5766;
+const PORTS_TRIED = 20;
+const LOOPBACK = /^(localhost|127(\.\d{1,3}){3}|::1)$/i;
+
+interface Exposure {
+  address: string;
+  token: string | undefined;
+  hosts: string[] | undefined;
+}
+
+function readExposure(input: Input): Exposure {
+  const address = (input.text('host') ?? '127.0.0.1').replace(/^\[(.*)\]$/, '$1');
+  const token = input.text('token') ?? readFlag(process.env, 'KRONICLER_TOKEN');
+  const hosts = input.list('allow-host');
+  if (token !== undefined && !isToken(token)) throw new UsageError(`the token must be ${TOKEN_RULE}.`);
+  const wrong = hosts.find((host) => !isHostPattern(host));
+  if (wrong !== undefined) {
+    throw new UsageError(`--allow-host: "${wrong}" is not a name. Write it like admin.example.com, with no port.`);
+  }
+  const isLoopback = LOOPBACK.test(address);
+  if (token === undefined && (!isLoopback || hosts.length > 0)) {
+    const opening = isLoopback ? '--allow-host' : `--host ${address}`;
+    throw new UsageError(
+      `${opening} lets other machines in, so it needs a token. Set KRONICLER_TOKEN to ${TOKEN_RULE}.`,
+    );
+  }
+  return { address, token, hosts: isLoopback || hosts.length > 0 ? hosts : undefined };
+}
+
+function readThresholds(input: Input): { warningMs?: number; criticalMs?: number } {
+  const [warningMs, criticalMs] = ['warning', 'critical'].map((flag) =>
+    input.parsed(flag, (text) => {
+      const ms = parseDuration(text) / 1e6;
+      if (ms === 0 || ms > 86_400_000) throw new RangeError('it must be above 0, and at most a day.');
+      return ms;
+    }),
+  );
+  if (warningMs && criticalMs && warningMs > criticalMs)
+    throw new UsageError('--warning must not be above --critical.');
+  return { warningMs, criticalMs };
+}
+
+function readIngest(input: Input, dir: string): IngestHandler | undefined {
+  const origins = input.list('origin');
+  if (origins.length > 0 && !input.has('ingest')) throw new UsageError('--origin is for --ingest, which is off.');
+  const wrong = origins.find((origin) => !isOrigin(origin));
+  if (wrong !== undefined) {
+    throw new UsageError(`--origin: write "${wrong}" like https://shop.example, with no path or slash at the end.`);
+  }
+  return input.has('ingest') ? ingestHandler({ dir, origins }) : undefined;
+}
+
+function parsePort(text: string): number {
+  if (!/^\d{1,5}$/.test(text) || Number(text) > 65_535) throw new RangeError(`"${text}" is not a port: 0 to 65535.`);
+  return Number(text);
+}
+
+/** A port that was not asked for gives way to the next. */
+async function listen(server: Server, address: string, asked: number | undefined): Promise<number> {
+  for (let port = asked ?? DEFAULT_PORT; ; port++) {
+    try {
+      await once(server.listen(port, address), 'listening');
+      return (server.address() as AddressInfo).port;
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'EADDRINUSE') throw error;
+      if (asked === undefined && port < DEFAULT_PORT + PORTS_TRIED) continue;
+      throw new Failure(`port ${port} is in use. Choose another with --port, or --port 0 for any.`);
+    }
+  }
+}
+
+function listener(dashboard: RequestListener, ingest: IngestHandler | undefined, { hosts }: Exposure): RequestListener {
+  return (request, response) => {
+    const refuse = (status: number, text: string): void => {
+      response.writeHead(status, { 'content-type': 'text/plain; charset=utf-8' }).end(`${text}\n`);
+    };
+    const path = (request.url ?? '/').split('?')[0].slice(1);
+    if (path === '' || path.startsWith('api/') || ROUTE_NAMES.some((name) => name === path)) {
+      dashboard(request, response);
+    } else if (path !== 'ingest') refuse(404, 'There is nothing here. The dashboard is at /.');
+    else if (!ingest) refuse(404, 'Ingest is off. Start kr serve with --ingest.');
+    else if (!allowsHost({ hosts }, request.headers.host)) refuse(403, 'If this host is yours, add --allow-host.');
+    else void ingest(request, response);
+  };
+}
+
+export const command: Command = {
+  usage: '[options]',
+  about:
+    'Serves the dashboard and its API, and keeps up with programs that are still writing. Only this machine can ' +
+    'reach it, unless --host says otherwise, and that needs a token.',
+  flags: {
+    ...DIR_FLAG,
+    port: {
+      value: 'PORT',
+      short: 'p',
+      help: `The port (default: ${DEFAULT_PORT}, or the next that is free; 0 for any)`,
+    },
+    warning: { value: 'TIME', help: 'Mark functions whose mean is above this (default: 200ms)' },
+    critical: { value: 'TIME', help: 'Mark them as critical above this (default: 400ms)' },
+    host: { group: 'Access', value: 'ADDRESS', help: 'The address to listen on (default: 127.0.0.1)' },
+    token: { group: 'Access', value: 'TOKEN', help: 'Require this token; KRONICLER_TOKEN keeps it out of `ps`' },
+    'allow-host': { group: 'Access', value: 'NAME', repeats: true, help: 'A name that the server is reached by' },
+    ingest: { group: 'Browser capture', help: 'Take calls from pages, at /ingest' },
+    origin: { group: 'Browser capture', value: 'URL', repeats: true, help: 'An origin whose pages may send calls' },
+  },
+  examples: [
+    'kr serve',
+    'kr serve --warning 50ms --critical 250ms',
+    'kr serve --ingest --origin http://localhost:4173',
+  ],
+
+  async run(input) {
+    const exposure = readExposure(input);
+    const { address, token, hosts } = exposure;
+    const dir = storeDirOf(input);
+    const authorize = token === undefined ? () => true : undefined;
+    const dashboard = dashboardHandler({ dir, token, authorize, hosts, ...readThresholds(input) });
+    const ingest = readIngest(input, dir);
+    const server = createServer(listener(dashboard, ingest, exposure));
+    const port = await listen(server, address, input.parsed('port', parsePort));
+
+    const shown = /^(0\.0\.0\.0|::|)$/.test(address) ? 'localhost' : address.includes(':') ? `[${address}]` : address;
+    const url = plain(`http://${shown}:${port}/`);
+    const screen = screenOf(process.stdout);
+    const stopped = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
+    print([
+      `Dashboard  ${screen.paint('cyan', url)}${token === undefined ? '' : ' (it will ask for the token)'}`,
+      ...(ingest ? [`Ingest     ${url}ingest`] : []),
+      `Store      ${plain(dir)}`,
+      screen.paint('dim', 'Ctrl-C stops it.'),
+    ]);
+    await stopped;
+    server.close();
+    server.closeAllConnections();
+    await Promise.all([dashboard.close(), ingest?.close()]);
+    return 0;
+  },
+};

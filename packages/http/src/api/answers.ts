@@ -1,0 +1,44 @@
+/** What the API's routes send. The page imports these types, and nothing else of this package. */
+import type { Errors, Notices, Runs, Series, Slowest, Stalls, Stats, Tree } from '@kronicler/query';
+import type { Baselines } from '@kronicler/query/baselines';
+import type { ChartRange } from '@kronicler/query/chart-range';
+import type { Comparison } from '@kronicler/query/compare';
+
+/** In JSON a `bigint` is a string of digits, since most parsers would round the number. */
+export type Json<T> = T extends bigint ? string : T extends object ? { [Key in keyof T]: Json<T[Key]> } : T;
+
+/** The mean durations above which a function is marked. */
+export interface Thresholds {
+  warningNs: number;
+  criticalNs: number;
+}
+
+export interface StoreSummary {
+  location: string;
+  nowNs: bigint;
+  /** Of the whole store. Each list starts with the value whose first run started last. */
+  runs: number;
+  services: string[];
+  releases: string[];
+  hosts: string[];
+  /** When the latest call with the filter's labels began. */
+  lastNs?: bigint;
+  /** What to chart for the filter. Absent if no run matches it. */
+  range?: ChartRange;
+  thresholds: Thresholds;
+  notices: Notices;
+}
+
+export interface Answers {
+  store: StoreSummary;
+  stats: Stats;
+  series: Series;
+  baselines: Baselines;
+  tree: Tree;
+  callers: Tree;
+  slowest: Slowest;
+  errors: Errors;
+  stalls: Stalls;
+  runs: Runs;
+  compare: Comparison;
+}

@@ -1,0 +1,33 @@
+import type { Source } from '@kronicler/query';
+import { JSON_TYPE } from '../exchange.ts';
+import type { WorkerSettings } from '../worker-messages.ts';
+import type { Parameters } from './parameters.ts';
+
+export interface Question {
+  source: Source;
+  parameters: Parameters;
+  settings: WorkerSettings;
+}
+
+export interface Content {
+  headers: Record<string, string>;
+  /** A generator is streamed, as fast as the client reads. It must hold nothing until it is first pulled. */
+  body: string | AsyncGenerator<string>;
+}
+
+export interface Route {
+  /** Any other is refused. */
+  parameters: readonly string[];
+  /** A `RangeError` is the client's fault, and its message is sent with status 400. */
+  answer(question: Question): Promise<Content>;
+}
+
+export function jsonRoute(parameters: readonly string[], answer: (question: Question) => Promise<unknown>): Route {
+  return {
+    parameters,
+    answer: async (question) => ({
+      headers: { 'content-type': JSON_TYPE },
+      body: JSON.stringify(await answer(question)),
+    }),
+  };
+}
