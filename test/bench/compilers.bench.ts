@@ -47,7 +47,8 @@ function timeBuild(cwd, args, env = {}) {
 
 function countSites(dir) {
   const files = readdirSync(join(dir, 'out'), { recursive: true }).filter((name) => name.endsWith('.js'));
-  return files.flatMap((name) => readFileSync(join(dir, 'out', name), 'utf8').match(/= typeof __kr\w+\d ==/g) ?? []).length;
+  return files.flatMap((name) => readFileSync(join(dir, 'out', name), 'utf8').match(/= typeof __kr\w+\d ==/g) ?? [])
+    .length;
 }
 
 function measure(dir, { name, plain, ours }) {

@@ -15,6 +15,8 @@ type Entry = [handler: Step, route: Route];
 
 export interface HonoApp {
   fetch: Step;
+  basePath: Step;
+  errorHandler: Step;
   router: { match(method: string, path: string): [[Entry, unknown][], unknown?] };
   getPath(request: Request, options: { env: unknown }): string;
 }
@@ -86,10 +88,26 @@ function endWithResult(tracked: TrackedRequest, run: () => unknown): unknown {
   }
 }
 
+function watchErrorHandler(original: Step): Step {
+  return function (this: unknown, ...args: [unknown, object]) {
+    const tracked = trackedOn(args[1]);
+    return tracked ? tracked.run(original, this, args) : original.apply(this, args);
+  };
+}
+
 export function captureHono(app: HonoApp, naming: Naming): void {
+  // It gives another application, which is then the one that is served.
+  app.basePath = standIn(app.basePath, (basePath) => {
+    return function (this: HonoApp, ...args: unknown[]) {
+      const based = basePath.apply(this, args) as HonoApp;
+      captureHono(based, naming);
+      return based;
+    };
+  });
   app.fetch = standIn(app.fetch, (fetch) => {
     return function (this: unknown, ...args: [Request, Bindings]) {
       const [request, env] = args;
+      app.errorHandler = standIn(app.errorHandler, watchErrorHandler);
       const route = predict(app, request, env, naming);
       const site = route ? siteOf(route, request, naming) : siteNamed(UNMATCHED);
       const { incoming, outgoing } = env ?? {};

@@ -76,10 +76,15 @@ export function beginRequest(site: number): TrackedRequest | undefined {
 
 type Response = ServerResponse & Holder & { stream?: { aborted: boolean; rstCode?: number } };
 
+/** Node calls a response finished even when its stream was reset, or its connection broke during the last write. */
+function wasAborted({ stream, req, writableFinished }: Response): boolean {
+  if (stream) return stream.aborted || Boolean(stream.rstCode);
+  const { socket } = req;
+  return !writableFinished || Boolean(socket && (socket.destroyed || socket.errored));
+}
+
 function onClose(this: Response): void {
-  // HTTP/2 calls a response finished even when its stream was reset.
-  const aborted = this.stream ? this.stream.aborted || Boolean(this.stream.rstCode) : !this.writableFinished;
-  this[TRACKED]?.end(this.statusCode, aborted);
+  this[TRACKED]?.end(this.statusCode, wasAborted(this));
 }
 
 const queues = new WeakMap<Socket, Set<Response>>();

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { join } from 'node:path';
 import type { Settings } from '@kronicler/config';
-import { readFlag } from '@kronicler/config/environment';
+import { readFlag, readSwitch } from '@kronicler/config/environment';
 import { RUNTIME_MODULE } from '@kronicler/transform';
 import type { Plugin, ResolvedConfig } from 'vite';
 import { distFile, ownRequire } from '../own-package.ts';
@@ -59,11 +59,10 @@ export function browserHooks(
           command === 'serve'
             ? `import.meta.url.split("/", 3).join("/") + ${JSON.stringify(base + DEV_PATH)}`
             : JSON.stringify(options.endpoint);
-        const target = `const KRONICLER_TARGET = [${endpoint}, ${JSON.stringify(labelsOf(settings().root)).slice(1)};`;
-        return {
-          code: `${target}\n${readFileSync(distFile('runtime-browser.mjs'), 'utf8')}`,
-          moduleSideEffects: false,
-        };
+        const others = [...labelsOf(settings().root), readSwitch(process.env, 'KRONICLER_SAMPLING') ?? true];
+        const target = `const KRONICLER_TARGET = [${endpoint}, ${others.map((value) => JSON.stringify(value))}];`;
+        const runtime = readFileSync(distFile('runtime-browser.mjs'), 'utf8');
+        return { code: `${target}\n${runtime}`, moduleSideEffects: false };
       },
     },
     configureServer(server) {

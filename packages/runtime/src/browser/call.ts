@@ -6,7 +6,7 @@ import { ROW_ERROR, ROW_RETURNED_PROMISE } from '@kronicler/store/writing';
 import { type FrameV1, SITE_ASYNC, SITE_GENERATOR, SITE_SETTLE } from '../contract.ts';
 import { Hand, watchAsyncIterable, watchIterable, watchResource } from '../engine/stand-ins.ts';
 import { deriveSettled, followResult, isThenable } from './follow.ts';
-import { addRow, readClock, schedule, toMicroseconds } from './outbox.ts';
+import { addRow, readClock, sampling, schedule, toMicroseconds } from './outbox.ts';
 import { childPath, type Path, root, type Site } from './sites.ts';
 
 /** A site is timed in full for this many short calls a batch. Then its mean gap doubles with every 32 timed calls. */
@@ -157,7 +157,7 @@ export class Call implements FrameV1 {
     if (this._id) {
       this._hold(1);
       const times = [this._startMs, nowMs - this._startMs, this._selfMs, this._busyMs];
-      if (times[1] < SHORT_MS) site.heat++;
+      if (sampling && times[1] < SHORT_MS) site.heat++;
       addRow([this._path, this._rowFlags, this._id, this._parentId, ...times.map(toMicroseconds), this._weight]);
     } else site.failed += this._rowFlags & ROW_ERROR;
     schedule();

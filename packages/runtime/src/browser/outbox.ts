@@ -3,7 +3,7 @@ import { type Path, type Site, sites } from './sites.ts';
 import type { Batch, WirePath, WireRow, WireSite } from './wire.ts';
 
 /** The Vite plugin declares this in front of the built file. */
-declare const KRONICLER_TARGET: [endpoint: string, service: string, release: string];
+declare const KRONICLER_TARGET: [endpoint: string, service: string, release: string, sampling: boolean];
 declare const document: { hidden: boolean };
 declare const navigator: { sendBeacon?(url: string, body: string): boolean };
 
@@ -22,6 +22,7 @@ export const listen: EventTarget['addEventListener'] | undefined = (globalThis a
   .addEventListener;
 export const readClock: () => number = performance?.now.bind(performance);
 const [endpoint, service, release] = KRONICLER_TARGET;
+export const sampling: boolean = KRONICLER_TARGET[3];
 const page = crypto?.getRandomValues(new Uint32Array(2)).join();
 
 let waiting: [Path, ...number[]][] = [];
