@@ -27,10 +27,14 @@ function many(count) { for (let n = 0; n < count; n++) try { tiny(n); } catch {}
 // @capture
 function marked() {}
 function flood(count) { for (let n = 0; n < count; n++) marked(); }
+function even(n) { return n === 0 ? bottom() : odd(n - 1); }
+function odd(n) { return even(n - 1); }
+function bottom() {}
+function overflow() { overflow(); }
 function done() {}
 function onLeaving() {}
 addEventListener('pagehide', () => location.hash && onLeaving());
-Object.assign(window, { checkout, fail, promises, detailed, many, flood, done });
+Object.assign(window, { checkout, fail, promises, detailed, many, flood, even, overflow, done });
 `;
 const FILES = { 'index.html': '<!doctype html><script type="module" src="/src/app.js"></script>', 'src/app.js': APP };
 
@@ -132,6 +136,16 @@ describeWithBrowser('in Chromium', () => {
     expect(named('tiny')).toMatchObject({ calls: 200_000, errors: 200, sampled: true });
     expect(named('tiny').timedCalls).toBeLessThan(1000);
     expect([named('marked').calls, dropped, named('flood').calls]).toEqual([4096, 50_000 - 4096, 1]);
+  });
+
+  test('folds recursion, and finds its footing after a stack overflow', async () => {
+    const { page, untilDone } = await open();
+    await page.evaluate('even(100); try { overflow(); } catch {} done()');
+    const { roots, named } = await untilDone();
+    expect(roots.map(({ name }) => name).sort()).toEqual(['done', 'even', 'overflow']);
+    const depthOf = (nodes) => Math.max(0, ...nodes.map(({ children }) => 1 + depthOf(children)));
+    expect(depthOf(roots)).toBeLessThanOrEqual(4);
+    expect(['even', 'odd', 'bottom'].map((name) => named(name).calls)).toEqual([51, 50, 1]);
   });
 
   test('counts a refused batch as drops, and carries on', async () => {
