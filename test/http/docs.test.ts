@@ -49,7 +49,7 @@ test.each(['Express', 'Fastify', 'Koa', 'Hono'].map((name, at) => [name, at]))('
   const command = snippets('browser.md', 'In development')[0]
     .match(/kr (.*)/)[1]
     .split(' ');
-  expect((await kr(dir, [...command, '--dir', store])).stdout).toMatch(/click.*browser.*clock/s);
+  expect((await kr(dir, [...command, '--dir', store])).stdout).toMatch(/click.*Coarse clock/s);
 });
 
 test('browser.md: a production build', async () => {
