@@ -90,7 +90,7 @@ export async function realCodeCases(isWanted: (item: Case) => boolean): Promise<
   ]);
   return cases.map((item) => {
     const { plain, instrumented, calls } = results[item.formats[0]][item.name];
-    expect(plain).toMatchObject({ exitCode: 0, stderr: '', output: expect.stringMatching(/^(?!FAILED)[^]{200}/) });
+    expect(plain).toMatchObject({ exitCode: 0, stderr: '', output: expect.stringMatching(/^(?!FAILED).{200}/s) });
     expect(instrumented).toEqual(plain);
     expect(calls.functions.length, item.name).toBeGreaterThan(30);
     const sitesOf = (recorded) => describeCalls({ ...recorded, roots: [] }).sites;
