@@ -3,9 +3,9 @@ import { existsSync } from 'node:fs';
 import { isEnabled } from '@kronicler/config/environment';
 import { nearestName } from '@kronicler/config/nearest-name';
 import { type Notices, type RunSummary, runs, stats } from '@kronicler/query';
+import { countOf } from '@kronicler/query/figures';
 import { earlier, formatLocalTime, later } from '@kronicler/query/time';
 import type { Reader } from './reader.ts';
-import { countOf } from './terminal/figures.ts';
 import { plain } from './terminal/text.ts';
 import { noticeNotes } from './views/notes.ts';
 

@@ -1,10 +1,10 @@
 import { type ErrorGroup, errors, stats } from '@kronicler/query';
+import { countOf, formatCount } from '@kronicler/query/figures';
 import { formatLocalTime } from '@kronicler/query/time';
 import type { Command } from '../command.ts';
 import { reportNothing } from '../nothing-found.ts';
 import { limitOf, printJson, withReader } from '../reader.ts';
 import { READER_FLAGS } from '../reader-flags.ts';
-import { countOf, formatCount } from '../terminal/figures.ts';
 import { print, type Screen } from '../terminal/screen.ts';
 import { plain, shorten } from '../terminal/text.ts';
 import { describeRun, paragraph, placeOf } from '../views/labels.ts';

@@ -1,4 +1,5 @@
 import { type Notices, runs, stats, tree } from '@kronicler/query';
+import { countOf } from '@kronicler/query/figures';
 import { earlier, later } from '@kronicler/query/time';
 import { type Command, UsageError } from '../command.ts';
 import { callBatches } from '../export/call-batches.ts';
@@ -12,7 +13,6 @@ import type { Input } from '../input.ts';
 import { reportNothing } from '../nothing-found.ts';
 import { type Reader, withReader } from '../reader.ts';
 import { READER_FLAGS } from '../reader-flags.ts';
-import { countOf } from '../terminal/figures.ts';
 import { type Progress, showProgress } from '../terminal/progress.ts';
 import { warn } from '../terminal/screen.ts';
 import { plain } from '../terminal/text.ts';

@@ -1,5 +1,6 @@
 import { countRows, stats } from '@kronicler/query';
 import { formatDuration } from '@kronicler/query/duration';
+import { countOf, formatCount } from '@kronicler/query/figures';
 import { formatIsoTime, formatLocalTime } from '@kronicler/query/time';
 import { type Command, Failure, UsageError } from '../command.ts';
 import { callBatches, type IndexedCall } from '../export/call-batches.ts';
@@ -9,7 +10,6 @@ import { encodeJson } from '../export/json.ts';
 import { reportNothing } from '../nothing-found.ts';
 import { printJson, type Reader, withReader } from '../reader.ts';
 import { READER_FLAGS } from '../reader-flags.ts';
-import { countOf, formatCount } from '../terminal/figures.ts';
 import { print, type Screen } from '../terminal/screen.ts';
 import { plain, shorten, widthOf } from '../terminal/text.ts';
 import { describeRun, placeOf } from '../views/labels.ts';

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { functionKey, openStore } from '@kronicler/query';
+import { countOf } from '@kronicler/query/figures';
 import { formatLocalTime, parseTime } from '@kronicler/query/time';
 import { beginImport } from '@kronicler/store/import';
 import type { CallRecord } from '../call-record.ts';
@@ -13,7 +14,6 @@ import { createLoader } from '../import/loader.ts';
 import type { Input } from '../input.ts';
 import { asFailure, printJson, storeDirOf } from '../reader.ts';
 import { DIR_FLAG, JSON_FLAG } from '../reader-flags.ts';
-import { countOf } from '../terminal/figures.ts';
 import { showProgress } from '../terminal/progress.ts';
 import { print, screenOf } from '../terminal/screen.ts';
 import { paragraph } from '../views/labels.ts';

@@ -1,11 +1,11 @@
 import { type RunSummary, runs } from '@kronicler/query';
 import { formatDuration } from '@kronicler/query/duration';
+import { countOf, formatCount } from '@kronicler/query/figures';
 import { formatLocalTime } from '@kronicler/query/time';
 import type { Command } from '../command.ts';
 import { reportNothing } from '../nothing-found.ts';
 import { limitOf, printJson, withReader } from '../reader.ts';
 import { READER_FLAGS } from '../reader-flags.ts';
-import { countOf, formatCount } from '../terminal/figures.ts';
 import { print } from '../terminal/screen.ts';
 import { type Column, layOut } from '../terminal/table.ts';
 import { hiddenNote, noteLines, noticeNotes } from '../views/notes.ts';

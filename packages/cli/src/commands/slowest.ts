@@ -1,9 +1,9 @@
 import { functionKey, type SlowCall, slowest, stalls, stats } from '@kronicler/query';
+import { countOf } from '@kronicler/query/figures';
 import type { Command } from '../command.ts';
 import { reportNothing } from '../nothing-found.ts';
 import { printJson, withReader } from '../reader.ts';
 import { READER_FLAGS } from '../reader-flags.ts';
-import { countOf } from '../terminal/figures.ts';
 import { print } from '../terminal/screen.ts';
 import { callsWithin } from '../views/call-groups.ts';
 import { caveatNotes, type Note, noteLines, noticeNotes } from '../views/notes.ts';

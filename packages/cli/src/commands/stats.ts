@@ -1,9 +1,9 @@
 import { functionDetail, STATS_SORTS, type StatsSort, stats } from '@kronicler/query';
+import { countOf, formatCount } from '@kronicler/query/figures';
 import type { Command } from '../command.ts';
 import { reportNothing } from '../nothing-found.ts';
 import { limitOf, printJson, withReader } from '../reader.ts';
 import { READER_FLAGS } from '../reader-flags.ts';
-import { countOf, formatCount } from '../terminal/figures.ts';
 import { print } from '../terminal/screen.ts';
 import { detailLines, trendBuckets } from '../views/function-detail.ts';
 import { caveatNotes, caveatsOf, hiddenNote, type Note, noteLines, noticeNotes } from '../views/notes.ts';

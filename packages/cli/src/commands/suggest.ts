@@ -1,13 +1,13 @@
 import { addExcludedFunctions, compileFunctionPatterns, loadSettings, patternFor } from '@kronicler/config';
 import { runs, stats } from '@kronicler/query';
 import { formatDuration } from '@kronicler/query/duration';
+import { countOf, formatCount } from '@kronicler/query/figures';
 import { earlier, later } from '@kronicler/query/time';
 import type { Command } from '../command.ts';
 import { costlyProbes, type Suggestion } from '../costly-probes.ts';
 import { reportNothing } from '../nothing-found.ts';
 import { limitOf, printJson, type Reader, withReader } from '../reader.ts';
 import { READER_FLAGS } from '../reader-flags.ts';
-import { countOf, formatCount } from '../terminal/figures.ts';
 import { print } from '../terminal/screen.ts';
 import { type Column, layOut } from '../terminal/table.ts';
 import { fileColumn, nameColumn, paragraph } from '../views/labels.ts';

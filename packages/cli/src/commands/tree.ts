@@ -1,11 +1,11 @@
 import { callers, functionKey, stats, type TreeNode, tree } from '@kronicler/query';
 import { formatDuration } from '@kronicler/query/duration';
+import { formatCount, formatShare } from '@kronicler/query/figures';
 import { type Command, UsageError } from '../command.ts';
 import { reportNothing } from '../nothing-found.ts';
 import { limitOf, printJson, withReader } from '../reader.ts';
 import { READER_FLAGS } from '../reader-flags.ts';
 import { bar } from '../terminal/bars.ts';
-import { formatCount, formatShare } from '../terminal/figures.ts';
 import { print } from '../terminal/screen.ts';
 import { type Column, layOut } from '../terminal/table.ts';
 import { fileColumn } from '../views/labels.ts';

@@ -1,19 +1,8 @@
 /** CSV that a spreadsheet opens without running anything, and saves again without losing anything. */
+import { csvCell } from '@kronicler/query/csv-cell';
 import { formatIsoTime } from '@kronicler/query/time';
 import { toJson } from '../json.ts';
 import { type FieldKind, type RecordTable, remembering, type Values } from './fields.ts';
-
-/** What starts a formula. An apostrophe is guarded too, so that the guard can be taken off again. */
-const NEEDS_GUARD = /^(\s*[=+\-@＝＋－＠]|[\t\r\n'])/;
-
-export function csvCell(text: string): string {
-  const guarded = NEEDS_GUARD.test(text) ? `'${text}` : text;
-  return /[",;\t\r\n]|^\s|\s$/.test(guarded) ? `"${guarded.replaceAll('"', '""')}"` : guarded;
-}
-
-export function withoutGuard(cell: string): string {
-  return cell.startsWith("'") && NEEDS_GUARD.test(cell.slice(1)) ? cell.slice(1) : cell;
-}
 
 export async function* encodeCsv({ fields, batches }: RecordTable): AsyncGenerator<string> {
   const text = remembering(csvCell);

@@ -1,7 +1,7 @@
 /** The rows of a CSV file, as we wrote it or as a spreadsheet saved it again. */
 import { pipeline } from 'node:stream';
+import { withoutGuard } from '@kronicler/query/csv-cell';
 import { CsvError, parse } from 'csv-parse';
-import { withoutGuard } from '../export/csv.ts';
 import { BadInput, MAX_ROW_CHARACTERS, quote, type RawRow } from './bad-input.ts';
 import { columnOf, refuseAggregates } from './columns.ts';
 

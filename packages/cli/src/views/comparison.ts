@@ -1,7 +1,7 @@
 /** `kr compare`, for a terminal and for a pull request. */
 import { type Comparison, ENOUGH_RUNS, type FunctionChange, type SideFigures } from '@kronicler/query/compare';
 import { formatDuration } from '@kronicler/query/duration';
-import { countOf, formatAmount, formatCount, formatShare } from '../terminal/figures.ts';
+import { countOf, formatChange, formatCount, formatShare } from '@kronicler/query/figures';
 import type { Screen, Style } from '../terminal/screen.ts';
 import { type Column, layOut } from '../terminal/table.ts';
 import { plain } from '../terminal/text.ts';
@@ -27,13 +27,6 @@ const VERDICT_STYLES: Record<FunctionChange['verdict'], Style | undefined> = {
 /** A smaller common change is not worth a note. */
 const NOTABLE_COMMON_CHANGE = 0.1;
 const FAILURES_NAMED = 5;
-
-function formatChange(fraction: number): string {
-  if (fraction >= 999) return '>1,000×';
-  return fraction >= 9
-    ? `${formatAmount(1 + fraction)}×`
-    : `${fraction < 0 ? '-' : '+'}${formatShare(Math.abs(fraction))}`;
-}
 
 const figure = (side: SideFigures | undefined): string => (side ? formatDuration(side.valueNs) : '–');
 const estimate = ({ change }: FunctionChange): string => (change ? formatChange(change.estimate) : '');

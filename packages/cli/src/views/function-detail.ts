@@ -1,9 +1,9 @@
 /** `kr stats NAME`: one function in depth. */
 import type { FunctionDetail, FunctionStats, HistogramBucket } from '@kronicler/query';
 import { formatDuration } from '@kronicler/query/duration';
+import { countOf, formatCount, formatShare } from '@kronicler/query/figures';
 import { formatLocalTime } from '@kronicler/query/time';
 import { bar, sparkline } from '../terminal/bars.ts';
-import { countOf, formatCount, formatShare } from '../terminal/figures.ts';
 import type { Screen } from '../terminal/screen.ts';
 import { type Column, layOut } from '../terminal/table.ts';
 import { paragraph, placeOf } from './labels.ts';

@@ -10,10 +10,10 @@ import {
   stats,
 } from '@kronicler/query';
 import { formatDuration } from '@kronicler/query/duration';
+import { countOf, formatAmount, formatShare } from '@kronicler/query/figures';
 import { epochNow, formatLocalTime } from '@kronicler/query/time';
 import type { Reader } from '../reader.ts';
 import { sparkline } from '../terminal/bars.ts';
-import { countOf, formatAmount, formatShare } from '../terminal/figures.ts';
 import type { Screen } from '../terminal/screen.ts';
 import { type Column, layOut } from '../terminal/table.ts';
 import { fileColumn, nameColumn, paragraph } from './labels.ts';

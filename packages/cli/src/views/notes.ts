@@ -1,7 +1,7 @@
 /** What must be said beside figures that are estimated, partial or not what they seem. */
 import type { Notices } from '@kronicler/query';
+import { countOf } from '@kronicler/query/figures';
 import { formatLocalTime } from '@kronicler/query/time';
-import { countOf } from '../terminal/figures.ts';
 import { type Screen, type Style, warn } from '../terminal/screen.ts';
 import { plain, wrap } from '../terminal/text.ts';
 

@@ -1,12 +1,10 @@
 /** CPU, heap and collection figures, for the functions and calls that opted in to them. */
 import type { FunctionStats, RowDetails } from '@kronicler/query';
 import { formatDuration } from '@kronicler/query/duration';
-import { countOf, formatBytes, formatCount, formatShare } from '../terminal/figures.ts';
+import { countOf, formatCount, formatShare, signedBytes } from '@kronicler/query/figures';
 import type { Screen } from '../terminal/screen.ts';
 import { type Column, layOut } from '../terminal/table.ts';
 import { nameColumn } from './labels.ts';
-
-const signedBytes = (bytes: number): string => `${bytes < 0 ? '-' : '+'}${formatBytes(Math.round(Math.abs(bytes)))}`;
 
 /** A second table, after an empty line, of the functions that have such figures. They are means over a call. */
 export function resourceLines(screen: Screen, all: FunctionStats[]): string[] {

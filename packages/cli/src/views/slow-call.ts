@@ -1,9 +1,9 @@
 /** One slow call and the calls inside it, and a stuck thread. */
 import type { CallNode, FunctionId, FunctionStats, SlowCall, StallReport } from '@kronicler/query';
 import { formatDuration } from '@kronicler/query/duration';
+import { countOf, formatAmount, formatCount, formatShare } from '@kronicler/query/figures';
 import { formatLocalTime } from '@kronicler/query/time';
 import { span } from '../terminal/bars.ts';
-import { countOf, formatAmount, formatCount, formatShare } from '../terminal/figures.ts';
 import type { Screen } from '../terminal/screen.ts';
 import { type Cell, type Column, layOut } from '../terminal/table.ts';
 import { plain, shorten, widthOf } from '../terminal/text.ts';

@@ -30,3 +30,14 @@ export function formatBytes(bytes: number): string {
   const power = Math.min(4, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
   return power === 0 ? countOf(bytes, 'byte') : `${formatAmount(bytes / 1024 ** power)} ${' KMGT'[power]}iB`;
 }
+
+export const signedBytes = (bytes: number): string =>
+  `${bytes < 0 ? '-' : '+'}${formatBytes(Math.round(Math.abs(bytes)))}`;
+
+/** A fraction as `+25%`, or from tenfold as `12×`. */
+export function formatChange(fraction: number): string {
+  if (fraction >= 999) return '>1,000×';
+  return fraction >= 9
+    ? `${formatAmount(1 + fraction)}×`
+    : `${fraction < 0 ? '-' : '+'}${formatShare(Math.abs(fraction))}`;
+}
