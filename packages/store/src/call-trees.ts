@@ -107,9 +107,10 @@ export function* findCallTrees<T>(
     /** By call id: the trees that it is in. */
     const owners = new Map<number, Growing<T>[]>();
     const own = (id: number, tree: Growing<T>): void => void (owners.get(id)?.push(tree) ?? owners.set(id, [tree]));
-    for (const tree of trees) {
+    for (const [index, tree] of trees.entries()) {
       own(tree.root.id, tree);
       markBlocks(visits, tree.root);
+      if (index % 256 === 255) yield;
     }
     // Rows are in the order in which calls ended, so going backwards meets callers first. Only a call that waited can
     // outlive its caller. It is met too early, and is found by going over the blocks again.

@@ -41,9 +41,12 @@ export interface RollupNode extends RollupHead, FramePlace {
   endBlock: number;
 }
 
-export interface DamagedPlace {
-  offset?: number;
-  reason: string;
+export function refuseNewer(version: number | undefined, path: string): void {
+  if (version === undefined || version <= FORMAT_VERSION) return;
+  throw new StoreError(
+    `${path} has format version ${version}, and this release of Kronicler reads up to version ` +
+      `${FORMAT_VERSION}. Upgrade kronicler to read it.`,
+  );
 }
 
 export class Catalog {
@@ -68,12 +71,7 @@ export class Catalog {
     if (this.#walked === 0) {
       if (size < PREAMBLE_BYTES && !sealed) return;
       const version = versionOf(read(0, PREAMBLE_BYTES));
-      if (version !== undefined && version > FORMAT_VERSION) {
-        throw new StoreError(
-          `${path} has format version ${version}, and this release of Kronicler reads up to version ` +
-            `${FORMAT_VERSION}. Upgrade kronicler to read it.`,
-        );
-      }
+      refuseNewer(version, path);
       if (version === undefined) this.damage.set(0, 'the file does not begin as a segment does');
       this.#walked = PREAMBLE_BYTES;
       const frames = sealed ? indexedFrames(read, size) : undefined;

@@ -23,7 +23,7 @@ export interface SegmentFile extends SegmentName {
 const SEGMENT_NAME = /^(\d{14}-[0-9a-z]{16})\.(\d{1,2})\.(log|rows|archive)$/;
 /** A finished import, whose segments all appeared at once when the folder took this name. */
 export const BATCH_SUFFIX = '.batch';
-/** An import that is being written. */
+/** A folder that is not yet ready to take its real name. */
 export const STAGING_SUFFIX = '.staging';
 
 /** Not from `node:crypto`, whose loading would slow every start, nor from a `Math.random` that a test may have fixed. */
@@ -49,6 +49,10 @@ export function fileNameOf({ id, grade, state }: SegmentName): string {
   return `${id}.${grade}.${state}`;
 }
 
+export function isOwnFolder(name: string, suffix: string): boolean {
+  return name.endsWith(suffix) && /^\d{14}-[0-9a-z]{16}\.[a-z]+$/.test(name);
+}
+
 export function errorCode(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
 }
@@ -72,7 +76,7 @@ export function listSegments(dir: string): SegmentFile[] {
     files.push({ id: match[1], grade: Number(match[2]), state: match[3] as SegmentState, path: join(folder, name) });
   };
   for (const name of namesIn(dir)) {
-    if (name.endsWith(BATCH_SUFFIX)) for (const inner of namesIn(join(dir, name))) add(join(dir, name), inner);
+    if (isOwnFolder(name, BATCH_SUFFIX)) for (const inner of namesIn(join(dir, name))) add(join(dir, name), inner);
     else add(dir, name);
   }
   return files.sort((a, b) => (a.id < b.id ? -1 : a.id > b.id ? 1 : 0));
@@ -84,7 +88,7 @@ export function createFolder(dir: string): void {
   const isOurs = (name: string): boolean => /^(\d{14}-|maintenance)/.test(name);
   const names = readdirSync(dir);
   if (names.includes('.gitignore')) return;
-  const patterns = names.every(isOurs) ? '*\n' : `/${'[0-9]'.repeat(14)}-*\n/maintenance*\n`;
+  const patterns = names.every(isOurs) ? '*\n' : `/${'[0-9]'.repeat(14)}-*\n/maintenance\n`;
   try {
     writeFileSync(join(dir, '.gitignore'), patterns, { flag: 'wx' });
   } catch (error) {

@@ -24,7 +24,7 @@ const MARKER_BYTES = Buffer.from([FRAME_MARKER & 255, FRAME_MARKER >> 8]);
 const SEARCH_BYTES = 65_536;
 
 /** Undefined unless a whole frame with a sound head starts at `offset`. */
-function frameAt(read: ReadBytes, offset: number, size: number, assumedLength?: number): Frame | undefined {
+export function frameAt(read: ReadBytes, offset: number, size: number, assumedLength?: number): Frame | undefined {
   const header = read(offset, Math.min(FRAME_HEADER_BYTES, size - offset));
   if (header.length < FRAME_HEADER_BYTES || header.readUInt16LE(0) !== FRAME_MARKER) return undefined;
   const place = { offset, length: assumedLength ?? header.readUInt32LE(3) };

@@ -151,6 +151,11 @@ export class SegmentWriter {
     this.#pending.length = 0;
   }
 
+  /** For a segment that nobody reads until it is sealed. */
+  commitIfLarge(): void {
+    if (this.#pending.length > 262_144) this.commit();
+  }
+
   /** Adds the last rollups, their parents and the index, and closes the file. It yields between pieces of work. */
   *seal(sync: boolean): Generator<void> {
     this.#summarise();
@@ -166,6 +171,7 @@ export class SegmentWriter {
         path: same,
       }));
       step = plan.next(this.addRollup(head, pages));
+      yield;
     }
     const end = Buffer.alloc(6);
     end.writeUIntLE(this.size, 0, 6);

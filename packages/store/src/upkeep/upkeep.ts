@@ -1,0 +1,105 @@
+/** Retention and compaction with no daemon: each writer does what is due, a little at a time, if no other is at it. */
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { performance } from 'node:perf_hooks';
+import { LOCK_NAME, type Lock, tryLock } from './lock.ts';
+import { bytesOf, type Effort, isRaw, nextJob, type Retention, surveyFolder } from './plan.ts';
+import { carryOut, clearLeftovers } from './replace.ts';
+
+const STALE_LOCK_MS = 10_000;
+const FIRST_LOOK_MS = 2000;
+const LOOK_EVERY_MS = 60_000;
+/** When the work falls to a thread that has its own to do, no job is begun after this long. */
+const QUICK_MS = 100;
+const QUICK_EXPIRY_MS = 1000;
+
+/** Keeps the lock alive while `steps` run. */
+export function* holding<T>(lock: Lock, steps: Generator<void, T>): Generator<void, T> {
+  try {
+    for (let step = steps.next(); ; step = steps.next()) {
+      if (step.done) return step.value;
+      lock.beat();
+      yield;
+    }
+  } finally {
+    steps.return(undefined as T);
+  }
+}
+
+export class Upkeep {
+  /** Open logs take over half of the cap, so their writers should finish them. */
+  logsAreOverCap = false;
+  readonly #dir: string;
+  readonly #retention: Retention;
+  #work: Generator<void> | undefined;
+  #dueMs = performance.now() + FIRST_LOOK_MS;
+  /** How many segments this writer has filled since the work was last up to date. */
+  #behind = 0;
+
+  constructor(dir: string, retention: Retention) {
+    this.#dir = dir;
+    this.#retention = retention;
+  }
+
+  segmentFilled(): void {
+    this.#dueMs = 0;
+    if (this.#work) this.#behind++;
+  }
+
+  /** Works for about `budgetMs`, or several times that while the writer is outrunning it. It never throws. */
+  advance(budgetMs: number): void {
+    const nowMs = performance.now();
+    if (!this.#work && nowMs < this.#dueMs) return;
+    if (!this.#work) this.#dueMs = nowMs + LOOK_EVERY_MS;
+    this.#work ??= this.#jobs('steady');
+    this.#run(nowMs + budgetMs * 2 ** Math.min(4, this.#behind));
+  }
+
+  /** Gives up what was under way, and does only short or pressing jobs, now. It never throws. */
+  quickly(): void {
+    try {
+      this.#work?.return(undefined);
+    } catch {
+      // Its lock goes stale, and the next holder clears up.
+    }
+    this.#work = this.#jobs('quick');
+    this.#run(Number.POSITIVE_INFINITY);
+  }
+
+  #run(untilMs: number): void {
+    try {
+      while (!this.#work?.next().done) if (performance.now() > untilMs) return;
+    } catch {
+      // A full disk, a deleted folder, a lock that was taken over: nothing is lost, and the next look tries again.
+    }
+    this.#work = undefined;
+    this.#behind = 0;
+  }
+
+  *#jobs(effort: Effort): Generator<void> {
+    const dir = this.#dir;
+    const beganMs = performance.now();
+    const plan = (): ReturnType<typeof nextJob> => {
+      const files = surveyFolder(dir, Date.now());
+      this.logsAreOverCap = bytesOf(files.filter(({ live }) => live)) > this.#retention.maxRawBytes / 2;
+      return nextJob(files, this.#retention, Date.now(), effort);
+    };
+    if (!plan() && !existsSync(join(dir, LOCK_NAME))) return;
+    const lock = tryLock(dir, STALE_LOCK_MS);
+    if (!lock) return;
+    try {
+      clearLeftovers(dir);
+      let worked = false;
+      for (let job = plan(); job; job = plan()) {
+        const expires = job.kind !== 'repack' && job.inputs.some(isRaw);
+        if (effort === 'quick' && performance.now() - beganMs > (expires ? QUICK_EXPIRY_MS : QUICK_MS) && worked)
+          return;
+        yield* holding(lock, carryOut(dir, lock, job));
+        worked = true;
+        yield;
+      }
+    } finally {
+      lock.release();
+    }
+  }
+}
