@@ -1,7 +1,8 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
+import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { build } from 'rolldown';
+import { build, type Plugin } from 'rolldown';
 import { dts } from 'rolldown-plugin-dts';
 import { buildBrowserRuntime } from './build-browser-runtime.ts';
 import { embedDashboard } from './embed-dashboard.ts';
@@ -19,6 +20,12 @@ function external(id: string): boolean {
   return isBuiltin(id) || installedBeside.some((name) => id === name || id.startsWith(`${name}/`));
 }
 
+const withoutEngine: Plugin = {
+  name: 'without-engine',
+  resolveId: (id) =>
+    /\/engine-loader(\.ts)?$/.test(id) ? resolve('packages/runtime/src/engine-loader-inert.ts') : null,
+};
+
 async function bundle(input: Entries, format: Format, declarations: boolean): Promise<void> {
   if (Object.keys(input).length === 0) return;
   const extension = format === 'esm' ? 'mjs' : 'cjs';
@@ -26,7 +33,9 @@ async function bundle(input: Entries, format: Format, declarations: boolean): Pr
     input,
     external,
     platform: 'node',
-    plugins: declarations ? [dts({ oxc: true, emitDtsOnly: true, cjsDefault: format === 'cjs' })] : [],
+    plugins: declarations
+      ? [dts({ oxc: true, emitDtsOnly: true, cjsDefault: format === 'cjs' })]
+      : ['index-inert' in input && withoutEngine],
     output: {
       dir: 'dist',
       format: declarations ? 'esm' : format,

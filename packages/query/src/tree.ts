@@ -4,6 +4,8 @@ import type { FunctionLabel, Tree, TreeNode } from './answers.ts';
 import { type Filter, functionKey, functionTest, selectsFunctions } from './filter.ts';
 import type { PathSums, Paths } from './source.ts';
 
+export { PATH_RECURSIVE };
+
 const UNKNOWN_CALLERS = { name: '(callers unknown)', file: '', line: 0 };
 
 interface Draft extends TreeNode {
@@ -89,10 +91,18 @@ function draftTree(paths: Paths): Draft {
 
 const sumOf = (nodes: TreeNode[], key: 'totalNs' | 'busyNs'): number => nodes.reduce((sum, node) => sum + node[key], 0);
 
+/** The part of a node's busy time that was measured in full: its own, or that of unsampled calls under it. */
+function exactBusyNs(node: TreeNode): number {
+  return node.sampled ? node.children.reduce((sum, child) => sum + exactBusyNs(child), 0) : node.busyNs;
+}
+
+/** Scales what is estimated, and leaves what was measured in full. */
 function shrink(node: TreeNode, factor: number): void {
-  node.totalNs *= factor;
-  node.selfNs *= factor;
-  node.busyNs *= factor;
+  if (!node.sampled) return;
+  const lostNs = (node.busyNs - exactBusyNs(node)) * (1 - factor);
+  node.totalNs -= lostNs;
+  node.busyNs -= lostNs;
+  node.selfNs = Math.min(node.totalNs, Math.max(node.selfNs * factor, node.selfNs - lostNs));
   for (const child of node.children) shrink(child, factor);
 }
 
@@ -108,13 +118,15 @@ function settle(draft: Draft): TreeNode {
   node.selfNs = Math.min(node.selfNs, node.totalNs);
   // A timed call of a tiny function includes the clock's own cost, which its untimed calls did not pay, so estimates
   // run high. Callees that overlap can rightly exceed their caller's total, but they cannot exceed its busy time.
-  const isEstimate = (child: TreeNode): boolean => child.sampled || (node.sampled && child.busyNs === child.totalNs);
-  const estimated = node.children.filter(isEstimate);
-  const exact = node.children.filter((child) => !isEstimate(child));
-  const roomNs = Math.max(0, node.busyNs - sumOf(exact, 'busyNs'));
-  const claimedNs = sumOf(estimated, 'busyNs');
-  if (claimedNs > roomNs) for (const child of estimated) shrink(child, roomNs / claimedNs);
-  if (estimated.length > 0 && node.busyNs === node.totalNs) {
+  const exactNs = node.children.reduce((sum, child) => sum + exactBusyNs(child), 0);
+  if (node.sampled && exactNs > node.busyNs) {
+    node.totalNs += exactNs - node.busyNs;
+    node.busyNs = exactNs;
+  }
+  const roomNs = Math.max(0, node.busyNs - exactNs);
+  const claimedNs = sumOf(node.children, 'busyNs') - exactNs;
+  if (claimedNs > roomNs) for (const child of node.children) shrink(child, roomNs / claimedNs);
+  if ((node.sampled || node.children.some((child) => child.sampled)) && node.busyNs === node.totalNs) {
     node.selfNs = Math.max(0, Math.min(node.selfNs, node.totalNs - sumOf(node.children, 'busyNs')));
   }
   return node;

@@ -57,6 +57,13 @@ export interface Subscriber {
   deliver(calls: Call[], missed: number): void;
 }
 
+export interface Subscribed {
+  /** Delivers to this subscriber alone, now. */
+  catchUp(): void;
+  /** Delivers what is left, and nothing after it. */
+  end(): void;
+}
+
 export interface Checkpoint {
   dir: string;
   run: string;
@@ -75,8 +82,7 @@ export interface Engine extends ContractV1 {
   openBlock(name: string, options: SiteOptions, unsure?: boolean): BlockFrame | 0;
   /** Stores a call that has no caller, and ends now. */
   record(name: string, startedAgoNs: number, durationNs: number, marks: readonly Mark[]): void;
-  /** Returns the function that delivers what is left and ends the subscription. */
-  subscribe(subscriber: Subscriber): () => void;
+  subscribe(subscriber: Subscriber): Subscribed;
 }
 
 export function inertEngine(): Engine {
@@ -91,6 +97,6 @@ export function inertEngine(): Engine {
     innermost: () => false,
     openBlock: uncaptured,
     record: nothing,
-    subscribe: () => nothing,
+    subscribe: () => ({ catchUp: nothing, end: nothing }),
   };
 }

@@ -33,7 +33,7 @@ export function onCapture(listener: Listener, filter: CallFilter = {}): (() => v
   if (typeof listener !== 'function') throw new TypeError('onCapture: the first argument must be a function.');
   checkKeys(filter, ['slowerThan', 'name', 'file', 'errorsOnly'], 'onCapture');
   const matches = functionTest({ names: patterns(filter.name, 'name'), files: patterns(filter.file, 'file') });
-  const remove = loadEngine().subscribe({
+  const { end } = loadEngine().subscribe({
     minNs: filter.slowerThan === undefined ? 0 : parseDuration(String(filter.slowerThan)) + 1,
     errorsOnly: filter.errorsOnly === true,
     takes: (name, file) => matches({ name, file }),
@@ -41,5 +41,5 @@ export function onCapture(listener: Listener, filter: CallFilter = {}): (() => v
     exclusive: false,
     deliver: listener,
   });
-  return Object.assign(() => remove(), { [Symbol.dispose]: remove });
+  return Object.assign(() => end(), { [Symbol.dispose]: end });
 }

@@ -111,7 +111,9 @@ export class Frame implements FrameV1, Framed {
     // Whoever asks a generator for its next value is the one who waits for it.
     if (this.yielded && running.frame !== null) this.adoptOwner();
     this.yielded = false;
-    const clocked = this.id !== 0 || (this.siteFlags & SITE_RELAY) !== 0;
+    // An untimed call that the event loop resumes is clocked for the sake of its owner's busy time.
+    const lends = (this.siteFlags & SITE_RELAY) !== 0 || (tops[TOP] === 0 && this.liveOwner() !== null);
+    const clocked = this.id !== 0 || lends;
     if (clocked) readClock();
     this.push(clocked);
     if (this.carried !== null) this.resumeCarried(this.carried);

@@ -62,6 +62,7 @@ export const drawWeight = (site: number): number => {
     // The flusher cut the gap short: the site went cold, and this call says nothing of those before it.
     weight = 1;
     state[at + PERIOD] = 1;
+    state[at + CALLS] = 0;
   }
   const gap = nextRandom() % ((2 * state[at + PERIOD] - 1) | 0);
   const due = counts[site * COUNT_FIELDS + COUNT_UNTIMED] + gap;

@@ -1,7 +1,7 @@
 /** Hands ended calls to code on this thread. It reads the ring behind the probes, with a position of its own. */
 import { clearInterval, setInterval } from 'node:timers';
 import { CALL_ID_LIMIT, ROW_ERROR, type RowBatch, type RowDetails } from '@kronicler/store/writing';
-import type { Call, Subscriber } from '../engine-api.ts';
+import type { Call, Subscribed, Subscriber } from '../engine-api.ts';
 import { createRecordReader } from '../flusher/records.ts';
 import { createWallClock, type WallClock } from '../flusher/wall-clock.ts';
 import { BATCH_RECORDS, DIVERTED, FLUSH_INTERVAL_MS, HEAD, RING_RECORDS } from '../layout.ts';
@@ -149,7 +149,7 @@ function divert(on: boolean): void {
   if (!on) suspendSampling(false);
 }
 
-export function subscribe(subscriber: Subscriber): () => void {
+export function subscribe(subscriber: Subscriber): Subscribed {
   if (subscriber.exclusive) divert(true);
   if (scanner) scan();
   scanner ??= startScanner();
@@ -159,7 +159,12 @@ export function subscribe(subscriber: Subscriber): () => void {
   const subscription: Subscription = { subscriber, takenSites: new Map(), pending: [], missed: 0 };
   subscriptions.add(subscription);
 
-  return () => {
+  function catchUp(): void {
+    if (!subscriptions.has(subscription)) return;
+    scan();
+    deliverTo(subscription);
+  }
+  function end(): void {
     if (!subscriptions.has(subscription)) return;
     scan();
     subscriptions.delete(subscription);
@@ -169,5 +174,6 @@ export function subscribe(subscriber: Subscriber): () => void {
     }
     if (subscriber.exclusive) divert(false);
     deliverTo(subscription);
-  };
+  }
+  return { catchUp, end };
 }
