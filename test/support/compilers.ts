@@ -12,7 +12,14 @@ const babel = (major) =>
   );
 
 const SETS = {
-  'babel-7': { ...babel('7'), '@babel/preset-flow': '7', '@babel/cli': '7', '@babel/register': '7', 'babel-loader': '10', webpack: '5' },
+  'babel-7': {
+    ...babel('7'),
+    '@babel/preset-flow': '7',
+    '@babel/cli': '7',
+    '@babel/register': '7',
+    'babel-loader': '10',
+    webpack: '5',
+  },
   'babel-8': babel('8'),
   'typescript-5': { typescript: '5.9', 'ts-patch': '3', 'ts-loader': '9', webpack: '5' },
   'typescript-6': { typescript: '6.0', 'ts-patch': '4' },

@@ -10,10 +10,9 @@ const MIN_CALLS = 200;
 const MIN_CALLS_A_SECOND = 100;
 /** A usual call this short is at least 4% probe. */
 const TINY_NS = 2000;
-/** A function whose own work is this short only passes the call on. Its callees and callers tell the rest. */
-const THIN_SELF_NS = 500;
-/** The governor's line. With a mean above it, a function's slow calls are worth having. */
-const TELLING_MEAN_NS = 10_000;
+/** The governor's lines. A function with a higher mean has slow calls that are worth having. */
+const SHORT_NS = 10_000;
+const HOT_CALLS_A_SECOND = 5000;
 
 export interface Suggestion
   extends Pick<FunctionStats, 'name' | 'file' | 'line' | 'calls' | 'sampled' | 'meanNs' | 'p50Ns'> {
@@ -21,12 +20,18 @@ export interface Suggestion
   probeNs: number;
 }
 
+/** It goes by the median where it can: on a busy machine, a few pauses make up most of a tiny function's mean. */
 function isCostly(stats: FunctionStats, activeNs: number): boolean {
-  const { calls, sampled, meanNs, p50Ns, selfNs } = stats;
-  if (calls < MIN_CALLS || (!sampled && calls < (MIN_CALLS_A_SECOND * activeNs) / 1e9)) return false;
+  const { calls, sampled, meanNs, p50Ns, selfNs, totalNs } = stats;
+  const callsASecond = calls / (activeNs / 1e9);
+  if (calls < MIN_CALLS || (!sampled && callsASecond < MIN_CALLS_A_SECOND)) return false;
   // Errors and resource figures tell something however short the call.
   if (stats.errors > 0 || stats.cpu || stats.heap || stats.gc) return false;
-  return meanNs < TELLING_MEAN_NS && (p50Ns < TINY_NS || selfNs / calls < THIN_SELF_NS);
+  const passesOn = selfNs <= totalNs / 2;
+  const isSlight = p50Ns < (passesOn ? SHORT_NS : TINY_NS);
+  // A sampled function's rare slow calls are mostly missed as it is.
+  const losesNoSlowCalls = sampled || meanNs < SHORT_NS || (passesOn && callsASecond >= HOT_CALLS_A_SECOND);
+  return isSlight && losesNoSlowCalls;
 }
 
 /** The costliest first. `activeNs` is the time for which the program ran. */

@@ -12,8 +12,13 @@ const STEADY_NOISE = 0.06;
 /** For the part of a figure that lies above the median, which pauses and a busy machine make. */
 const TAIL_NOISE = 0.15;
 /** For calls shorter than `SHORT_NS`, whose time hangs on what the compiler made of them in that run. */
-const SHORT_NOISE = 0.2;
-const SHORT_NS = 50_000;
+const SHORT_NOISE = 0.6;
+const SHORT_NS = 5000;
+/** For calls longer than `LONG_NS`, times the turbulence: each of them is held up, so their own tail does not show it. */
+const TURBULENT_NOISE = 0.4;
+const LONG_NS = 1e6;
+/** Functions with this many calls, of this length, show how turbulent a side was. Warming up misleads in shorter ones. */
+const GAUGE = { functions: 3, calls: 20, p50Ns: 50_000 };
 /** The assumption counts for as much as this many runs more. */
 const ASSUMED_RUNS = 2;
 /** One pause of the process, for collection or another program, that can fall into any call. */
@@ -25,6 +30,21 @@ export interface Sample {
   stats: FunctionStats;
   /** Its figure in each run, and that run's calls. */
   runs: { valueNs: number; calls: number }[];
+  /** Its side's. See `turbulenceOf`. */
+  turbulence: number;
+}
+
+function tailShare(stats: FunctionStats, metric: CompareMetric): number {
+  return Math.max(0, 1 - stats.p50Ns / figureOf(stats, metric));
+}
+
+/** From 0 to 1: how much of a typical function's mean lies above its median. A busy machine raises it for all. */
+export function turbulenceOf(functions: FunctionStats[]): number {
+  const shares = functions
+    .filter(({ timedCalls, p50Ns }) => timedCalls >= GAUGE.calls && p50Ns >= GAUGE.p50Ns)
+    .map((stats) => tailShare(stats, 'mean'))
+    .sort((a, b) => a - b);
+  return shares.length < GAUGE.functions ? 0 : shares[shares.length >> 1];
 }
 
 export function figureOf(stats: FunctionStats, metric: CompareMetric): number {
@@ -61,10 +81,15 @@ function samplingReach(stats: FunctionStats, metric: CompareMetric, z: number): 
   return [Math.log(value / Math.min(value, Math.max(1, low))), Math.log(Math.max(value, high) / value)];
 }
 
-function assumedVariance({ stats }: Sample, metric: CompareMetric): number {
-  const tailShare = Math.max(0, 1 - stats.p50Ns / figureOf(stats, metric));
-  const shortShare = SHORT_NS / (SHORT_NS + stats.p50Ns);
-  return STEADY_NOISE ** 2 + (TAIL_NOISE * tailShare) ** 2 + (SHORT_NOISE * shortShare) ** 2;
+function assumedVariance({ stats, turbulence }: Sample, metric: CompareMetric): number {
+  const { p50Ns } = stats;
+  const noises = [
+    STEADY_NOISE,
+    TAIL_NOISE * tailShare(stats, metric),
+    (SHORT_NOISE * SHORT_NS) / (SHORT_NS + p50Ns),
+    (TURBULENT_NOISE * turbulence * p50Ns) / (LONG_NS + p50Ns),
+  ];
+  return Math.hypot(...noises) ** 2;
 }
 
 function squaresAbout({ runs }: Sample): number {
@@ -84,7 +109,8 @@ function noiseReach(sides: Sample[], metric: CompareMetric, critical: (freedom: 
   const shownFreedom = sides.reduce((sum, { runs }) => sum + Math.max(0, runs.length - 1), 0);
   const shown = squaresAbout(sides[0]) + squaresAbout(sides[1]);
   const assumed = (ASSUMED_RUNS * (assumedVariance(sides[0], metric) + assumedVariance(sides[1], metric))) / 2;
-  const variance = (shown + assumed) / (shownFreedom + ASSUMED_RUNS);
+  // Runs that differ by more than was assumed are believed outright.
+  const variance = Math.max((shown + assumed) / (shownFreedom + ASSUMED_RUNS), shown / Math.max(1, shownFreedom));
   // Satterthwaite's rule, with the assumed part taken as known.
   const freedom = shown === 0 ? MAX_FREEDOM : shownFreedom * (1 + assumed / shown) ** 2;
   const spread = Math.sqrt(variance * (1 / effectiveRuns(sides[0]) + 1 / effectiveRuns(sides[1])));

@@ -1,6 +1,13 @@
 /** What changed, function by function, between two sets of calls. */
 import type { FunctionLabel, FunctionStats, Notices, Stats } from './answers.ts';
-import { type CompareMetric, effectiveRuns, figureOf, ratioInterval, type Sample } from './compare-interval.ts';
+import {
+  type CompareMetric,
+  effectiveRuns,
+  figureOf,
+  ratioInterval,
+  type Sample,
+  turbulenceOf,
+} from './compare-interval.ts';
 import { criticalValue, MAX_FREEDOM } from './compare-student.ts';
 import { type Filter, functionKey } from './filter.ts';
 import { stats, statsByRun } from './questions.ts';
@@ -66,7 +73,10 @@ async function measure(
 ): Promise<[Map<string, Sample>, SideSummary]> {
   const whole: Stats = await stats(source, filter, { histograms: metric !== 'mean' });
   const timed = whole.functions.filter(({ timedCalls }) => timedCalls > 0);
-  const samples = new Map<string, Sample>(timed.map((each) => [functionKey(each), { stats: each, runs: [] }]));
+  const turbulence = turbulenceOf(timed);
+  const samples = new Map<string, Sample>(
+    timed.map((each) => [functionKey(each), { stats: each, runs: [], turbulence }]),
+  );
   const runs = (await statsByRun(source, filter, {})).runs.filter(({ functions }) => functions.length > 0);
   for (const each of runs.flatMap(({ functions }) => functions)) {
     if (each.timedCalls > 0)

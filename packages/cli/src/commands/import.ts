@@ -28,7 +28,8 @@ interface Reading extends Observations {
   functions: Set<string>;
   firstNs?: bigint;
   lastNs?: bigint;
-  /** Added to every start. */
+  /** How many starts came from a monotonic clock, and what is added to those. A file can mix the two clocks. */
+  monotonic: number;
   shiftNs?: bigint;
   /** The first and last calls of the files before this one. */
   ends: Set<string>;
@@ -48,7 +49,7 @@ export const command: Command = {
     encoding: { value: 'NAME', help: 'The code page of a file that is not Unicode, such as windows-1252' },
     start: {
       value: 'TIME',
-      help: 'Move all the calls so that the first row starts then: for starts that read as 1970',
+      help: 'Move the starts that read as the 1970s, so that the first of them is then',
     },
     force: { help: 'Import even if the store seems to hold these calls already' },
   },
@@ -58,7 +59,7 @@ export const command: Command = {
   async run(input) {
     if (input.arguments.length === 0) throw new UsageError('name the file to import, or - for standard input.');
     const dir = storeDirOf(input);
-    const reading: Reading = { rows: 0, functions: new Set(), rounded: 0, zoneless: 0, ends: new Set() };
+    const reading: Reading = { rows: 0, functions: new Set(), monotonic: 0, rounded: 0, zoneless: 0, ends: new Set() };
     const batch = beginImport(dir);
     const interrupt = (signal: NodeJS.Signals): void => {
       batch.abort();
@@ -95,8 +96,11 @@ async function loadFile(path: string, input: Input, reading: Reading, load: (cal
       for (const row of rows) {
         place = row.place;
         const call = checkRow(row, reading);
-        reading.shiftNs ??= (startNs ?? call.startNs) - call.startNs;
-        call.startNs += reading.shiftNs;
+        if (call.startNs < MONOTONIC_BEFORE_NS) {
+          reading.monotonic++;
+          reading.shiftNs ??= (startNs ?? call.startNs) - call.startNs;
+          call.startNs += reading.shiftNs;
+        }
         call.run ||= run;
         call.service = service ?? call.service;
         call.release = release ?? call.release;
@@ -145,13 +149,16 @@ async function refuseRepeat(dir: string, ends: CallRecord[], earlier: Set<string
   for (const call of ends) earlier.add(keyOf(call));
 }
 
-function report({ rows, functions, firstNs, lastNs, rounded, zoneless }: Reading, dir: string, json: boolean): void {
+function report(
+  { rows, functions, firstNs, lastNs, monotonic, shiftNs, rounded, zoneless }: Reading,
+  dir: string,
+  json: boolean,
+): void {
   const warnings = [
     rounded > 0 && `${countOf(rounded, 'number')} had been rounded by a spreadsheet, to a form such as 1.23457E+11.`,
     zoneless > 0 && `${countOf(zoneless, 'start')} had no time zone, and UTC was assumed.`,
-    firstNs !== undefined &&
-      firstNs < MONOTONIC_BEFORE_NS &&
-      'The starts look like a monotonic clock, not a time of day. They were kept as they are; `--start TIME` moves them on import.',
+    shiftNs === 0n &&
+      `Kept ${countOf(monotonic, 'start')} from before 1990, which is how a monotonic clock reads. An import with \`--start TIME\` moves those.`,
   ].filter((warning) => typeof warning === 'string');
   if (json) {
     printJson({ dir, rows, functions: functions.size, firstNs, lastNs, warnings });

@@ -79,7 +79,7 @@ export const command: Command = {
         const notes: Note[] = [];
         if (calls.length > 0)
           notes.push({
-            text: "Usual is the function's median. █ mostly busy, ░ mostly waiting, · short calls spread out.",
+            text: "Usual is the function's median. █ mostly busy, ░ mostly waiting, · short calls spread out. For every call inside: `--full`",
           });
         if (stuck.length > shownStalls.length)
           notes.push({ text: `${countOf(stuck.length, 'stall')} in all. To see each: \`--full\`` });

@@ -58,7 +58,7 @@ export const command: Command = {
       async (reader) => {
         const { source, filter, screen } = reader;
         const answer = await (upwards ? callers : tree)(source, filter);
-        const lines = outline(answer.roots, limit, depth);
+        const lines = outline(answer.roots, { width: screen.width, limit, depth });
         const { functions } = await stats(source, { ...filter, names: undefined, files: undefined });
         const byFunction = new Map(functions.map((each) => [functionKey(each), caveatsOf(each)]));
         const caveats = (node: TreeNode): Caveats => ({
@@ -80,7 +80,11 @@ export const command: Command = {
         if (reader.json) return 0;
 
         const table = layOut(columnsFor(lines, answer.roots, caveats, upwards), lines, screen);
-        const notes = [...treeNotes(lines, upwards), ...caveatNotes([...shown].map(caveats)), ...noticeNotes(answer)];
+        const notes = [
+          ...treeNotes(lines, shown, upwards),
+          ...caveatNotes([...shown].map(caveats)),
+          ...noticeNotes(answer),
+        ];
         print([...table.lines, ...noteLines(screen, [...notes, ...hiddenNote(table.hidden)])]);
         return 0;
       },
@@ -116,7 +120,7 @@ function columnsFor(
     {
       title: upwards ? 'function, called by' : 'function',
       align: 'left',
-      shrink: { cut: 'middle', to: 34 },
+      shrink: { cut: 'middle', to: 20 },
       cell: ({ guide, node, rest }) =>
         node
           ? { before: guide, text: node.name, after: (node.recursive ? ' ↻' : '') + marksOf(caveats(node)) }
@@ -143,7 +147,7 @@ function columnsFor(
   ];
 }
 
-function treeNotes(lines: Line[], upwards: boolean): Note[] {
+function treeNotes(lines: Line[], shown: Set<TreeNode>, upwards: boolean): Note[] {
   const any = (test: (node: TreeNode) => boolean): boolean => lines.some(({ node }) => node && test(node));
   const notes: [boolean, Note][] = [
     [upwards, { text: "Each line's figures are those of the top function, when called by that way." }],
@@ -164,8 +168,8 @@ function treeNotes(lines: Line[], upwards: boolean): Note[] {
       { text: 'The program had more call paths than are tracked, so some calls have unknown callers.' },
     ],
     [
-      lines.some(({ node }) => !node),
-      { text: 'For what is left out: `kr tree NAME`, or `--limit all` with no --depth' },
+      lines.some(({ node }) => !node || node.children.some((child) => !shown.has(child))),
+      { text: 'Some paths are left out. To see more: `kr tree NAME`, or a higher --limit or --depth' },
     ],
   ];
   return notes.filter(([applies]) => applies).map(([, note]) => note);

@@ -21,7 +21,7 @@ export interface Column<Row> {
   rank?: number;
   /** It is not missed, so `hidden` leaves it out. */
   quiet?: boolean;
-  /** Text that may be cut: where, and to how many cells before a column is given up instead. */
+  /** Text that may be cut: where, and to how many cells, beside `before`, until a column is given up instead. */
   shrink?: { cut: 'start' | 'middle' | 'end'; to: number };
 }
 
@@ -54,7 +54,9 @@ function measure<Row>(column: Column<Row>, rows: readonly Row[]): Laid<Row> {
     return { text: plain(text), style, before: plain(before), after: plain(after) };
   });
   const full = cells.reduce((most, { before, text, after }) => Math.max(most, widthOf(before + text + after)), 0);
-  return { column, cells, full, width: Math.min(full, column.shrink?.to ?? full) };
+  const least = ({ before, text, after }: (typeof cells)[number]): number =>
+    widthOf(before) + Math.min(widthOf(text + after), column.shrink?.to ?? full);
+  return { column, cells, full, width: cells.reduce((most, cell) => Math.max(most, least(cell)), 0) };
 }
 
 /** Gives up columns until the rest fit, then shares what is left among those that were cut. */
@@ -74,7 +76,7 @@ function fit<Row>(all: Laid<Row>[], screenWidth: number): Laid<Row>[] {
 function draw<Row>({ column, cells, width }: Laid<Row>, line: number, screen: Screen): string {
   const { text, style, after } = cells[line];
   const room = width - widthOf(after);
-  const before = shorten(cells[line].before, Math.max(0, room - Math.min(widthOf(text), 2 * NARROWEST)), 'start');
+  const before = shorten(cells[line].before, Math.max(0, room - Math.min(widthOf(text), NARROWEST)), 'start');
   const shown = shorten(text, room - widthOf(before), column.shrink?.cut);
   const padding = ' '.repeat(Math.max(0, room - widthOf(before + shown)));
   const painted = screen.paint('dim', before) + screen.paint(style, shown) + screen.paint('dim', after);

@@ -12,8 +12,20 @@ export interface OutlineLine<Node> {
   rest: Node[];
 }
 
+export interface OutlineOptions {
+  /** Of the screen. */
+  width: number;
+  /** How many nodes to keep. */
+  limit?: number;
+  depth?: number;
+}
+
+/** Siblings that were left out get a line only if together they are this much of the heaviest root. */
+const REST_SHARE = 0.01;
+const ALL = Number.POSITIVE_INFINITY;
+
 /** A node counts as no heavier than its parent, so whatever is kept has its parent kept too. */
-function heaviest<Node extends Branch<Node>>(roots: Node[], limit: number, maxDepth: number): Set<Node> {
+export function heaviest<Node extends Branch<Node>>(roots: Node[], limit: number, maxDepth: number = ALL): Set<Node> {
   const all = roots.map((node) => ({ node, weight: node.totalNs, depth: 1 }));
   for (const { node, weight, depth } of all) {
     if (depth >= maxDepth) continue;
@@ -24,25 +36,32 @@ function heaviest<Node extends Branch<Node>>(roots: Node[], limit: number, maxDe
   return new Set(kept.map(({ node }) => node));
 }
 
+/** Past the levels that a screen has room for, a guide stops growing and gives its depth as a number. */
+export function fitGuide(guide: string, width: number): string {
+  const levels = Math.max(2, Math.floor((width - 48) / 5));
+  return guide.length <= 2 * levels ? guide : `${guide.slice(0, 2 * levels)}[${guide.length / 2}] `;
+}
+
 export function outline<Node extends Branch<Node>>(
   roots: Node[],
-  limit: number,
-  maxDepth: number = Number.POSITIVE_INFINITY,
+  { width, limit = ALL, depth = ALL }: OutlineOptions,
 ): OutlineLine<Node>[] {
-  const kept = heaviest(roots, limit, maxDepth);
+  const kept = heaviest(roots, limit, depth);
+  const leastRestNs = REST_SHARE * roots.reduce((most, { totalNs }) => Math.max(most, totalNs), 0);
   const lines: OutlineLine<Node>[] = [];
-  function add(siblings: Node[], indent: string | undefined): void {
-    const guide = (isLast: boolean): string => (indent === undefined ? '' : indent + (isLast ? '└ ' : '├ '));
+  function add(siblings: Node[], indent: string, level: number): void {
+    const guide = (isLast: boolean): string => (level === 1 ? '' : fitGuide(indent + (isLast ? '└ ' : '├ '), width));
     const shown = siblings.filter((node) => kept.has(node));
     const rest = siblings.filter((node) => !kept.has(node));
+    const showsRest = rest.length > 0 && (level === 1 || sumOf(rest, ({ totalNs }) => totalNs) >= leastRestNs);
     for (const [index, node] of shown.entries()) {
-      const isLast = rest.length === 0 && index === shown.length - 1;
+      const isLast = !showsRest && index === shown.length - 1;
       lines.push({ guide: guide(isLast), node, rest: [] });
-      add(node.children, indent === undefined ? '' : indent + (isLast ? '  ' : '│ '));
+      if (level < depth) add(node.children, level === 1 ? '' : indent + (isLast ? '  ' : '│ '), level + 1);
     }
-    if (rest.length > 0) lines.push({ guide: guide(true), rest });
+    if (showsRest) lines.push({ guide: guide(true), rest });
   }
-  add(roots, undefined);
+  add(roots, '', 1);
   return lines;
 }
 

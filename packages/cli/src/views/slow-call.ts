@@ -10,7 +10,7 @@ import { plain, shorten, widthOf } from '../terminal/text.ts';
 import { type CallGroup, culpritOf, groupCalls } from './call-groups.ts';
 import { describeRun, fileColumn, paragraph, placeOf } from './labels.ts';
 import { type Caveats, marksOf } from './notes.ts';
-import { type OutlineLine, outline, sumOf } from './outline.ts';
+import { fitGuide, heaviest, type OutlineLine, outline, sumOf } from './outline.ts';
 import { describeDetails } from './resources.ts';
 
 const INDENT = '   ';
@@ -92,7 +92,7 @@ function waterfall(view: SlowCallView, root: SlowCall, lines: Line[], culprit: C
     return { text: node && ns !== undefined ? formatDuration(ns * node.calls.length) : '', style: 'dim' };
   };
   const columns: Column<Line>[] = [
-    { title: 'call', align: 'left', shrink: { cut: 'middle', to: 26 }, cell: (line) => nameCell(view, line, culprit) },
+    { title: 'call', align: 'left', shrink: { cut: 'middle', to: 18 }, cell: (line) => nameCell(view, line, culprit) },
     duration('total', 'durationNs'),
     { title: 'usual', rank: 2, cell: usual },
     duration('self', 'selfNs', 4),
@@ -121,13 +121,12 @@ function heading(screen: Screen, lead: string, title: string, figure: string, wh
   return [line, ...paragraph(screen, when, undefined, INDENT)];
 }
 
-function linesThatMatter(call: SlowCall): Line[] {
-  const groups = groupCalls(call, true);
-  const matters = ({ node }: Line): boolean => node !== undefined && node.totalNs >= call.durationNs * MATTERS_SHARE;
-  const lines = outline(groups, Math.max(FEW_LINES, outline(groups, MANY_LINES).filter(matters).length));
-  // Under a call that does not matter, nor does a count of what was left out.
-  const isFirstChild = (index: number): boolean => lines[index].guide.length > lines[index - 1].guide.length;
-  return lines.filter((line, index) => line.node || !isFirstChild(index) || matters(lines[index - 1]));
+function linesOf(call: SlowCall, { screen, full }: SlowCallView): Line[] {
+  const { width } = indented(screen);
+  const groups = groupCalls(call, !full);
+  if (full) return outline(groups, { width });
+  const matter = [...heaviest(groups, MANY_LINES)].filter(({ totalNs }) => totalNs >= call.durationNs * MATTERS_SHARE);
+  return outline(groups, { width, limit: Math.max(FEW_LINES, matter.length) });
 }
 
 export function slowCallLines(view: SlowCallView, call: SlowCall, rank: number): string[] {
@@ -139,7 +138,7 @@ export function slowCallLines(view: SlowCallView, call: SlowCall, rank: number):
   const from = callers.length > CALLERS_SHOWN ? ['…', ...callers.slice(-CALLERS_SHOWN)] : callers;
   const context = [placeOf(call), from.length > 0 && `from ${from.join(' > ')}`, describeRun(call.run)].filter(Boolean);
 
-  const lines = view.full ? outline(groupCalls(call, false), Number.POSITIVE_INFINITY) : linesThatMatter(call);
+  const lines = linesOf(call, view);
   const details = lines.flatMap(({ node }) => {
     const longest = node?.calls.reduce((a, b) => (b.durationNs > a.durationNs ? b : a));
     if (!node || !longest) return [];
@@ -172,12 +171,15 @@ export function stallLines(screen: Screen, { run, startNs, heldNs, stack }: Stal
   const cut = full ? 0 : Math.max(0, stack.length - STALL_FRAMES);
   const frames =
     cut === 0 ? stack : [...stack.slice(0, STALL_FRAMES / 2), undefined, ...stack.slice(-STALL_FRAMES / 2)];
-  const rows = frames.map((frame, depth) => ({ frame, guide: depth === 0 ? '' : `${'  '.repeat(depth - 1)}└ ` }));
+  const rows = frames.map((frame, depth) => ({
+    frame,
+    guide: depth === 0 ? '' : fitGuide(`${'  '.repeat(depth - 1)}└ `, screen.width),
+  }));
   const columns: Column<(typeof rows)[number]>[] = [
     {
       title: 'stack',
       align: 'left',
-      shrink: { cut: 'middle', to: 40 },
+      shrink: { cut: 'middle', to: 24 },
       cell: ({ frame, guide }) => ({
         before: guide,
         text: frame?.name ?? `… ${cut} more`,
