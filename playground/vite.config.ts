@@ -1,0 +1,9 @@
+import kronicler from 'kronicler/vite';
+import type { UserConfig } from 'vite';
+
+const config: UserConfig = {
+  plugins: [kronicler({ include: ['src/search/**'] })],
+  build: { ssr: 'src/server.ts', sourcemap: true },
+};
+
+export default config;
