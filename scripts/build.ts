@@ -6,6 +6,7 @@ import { build, type Plugin } from 'rolldown';
 import { dts } from 'rolldown-plugin-dts';
 import { buildBrowserRuntime } from './build-browser-runtime.ts';
 import { embedDashboard } from './embed-dashboard.ts';
+import { buildSwcPlugin } from './build-swc-plugin.ts';
 import { embedRuntime } from './embed-runtime.ts';
 import { LIBRARY_ENTRIES, PROGRAM_ENTRIES, STANDALONE_ENTRIES } from './entries.ts';
 
@@ -47,6 +48,8 @@ async function bundle(input: Entries, format: Format, declarations: boolean): Pr
 
 const [licences] = await Promise.all([embedDashboard(), embedRuntime()]);
 rmSync('dist', { recursive: true, force: true });
+// It is compiled in a process of its own, beside the rest.
+const swcPlugin = buildSwcPlugin();
 await buildBrowserRuntime();
 writeFileSync('dist/third-party-licences.txt', licences);
 const standalone = Object.entries(STANDALONE_ENTRIES).map(([name, source]) => ({ [name]: source }));
@@ -55,3 +58,4 @@ for (const format of ['esm', 'cjs'] as const) {
   for (const entry of standalone) await bundle(entry, format, false);
   await bundle({ ...LIBRARY_ENTRIES, ...STANDALONE_ENTRIES }, format, true);
 }
+await swcPlugin;

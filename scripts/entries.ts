@@ -6,6 +6,7 @@ export const LIBRARY_ENTRIES: Record<string, string> = {
   http: 'packages/http/src/index.ts',
   babel: 'packages/plugins/src/babel.ts',
   register: 'packages/plugins/src/register.ts',
+  'swc-config': 'packages/plugins/src/swc-config.ts',
   typescript: 'packages/plugins/src/typescript.ts',
   vite: 'packages/plugins/src/vite.ts',
   rollup: 'packages/plugins/src/rollup.ts',

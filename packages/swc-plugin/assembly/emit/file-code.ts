@@ -1,0 +1,46 @@
+/** Applies a plan: the code that a file gets once, its sites, and the removal of our decorators. */
+import { afterDirectives } from '../analyse/syntax';
+import { Link, Plan } from '../plan';
+import { Node } from '../tree/node';
+import { Field, Kind } from '../tree/vocabulary';
+import { Code, Items, Joined, NOTHING, replace } from './code';
+import { naming } from './naming';
+import * as probes from './probes';
+import { editSite } from './site-code';
+import { fileVariable, numberValue, stringValue } from './template';
+
+export function applyPlan(plan: Plan, program: Node, unresolvedMark: u32): void {
+  naming.startFile(plan.localPrefix, plan.filePrefix, unresolvedMark, program.kind === Kind.Module);
+  for (let index = 0; index < plan.removals.length; index++) remove(plan.removals[index]);
+  if (plan.sites.length === 0) return;
+
+  const header = headerCode(plan.link);
+  const registration = registrationCode(plan);
+  const footer: Code[] = [registration];
+  for (let index = 0; index < plan.sites.length; index++) {
+    const site = plan.sites[index];
+    const binding = fileVariable(index.toString());
+    editSite(site, binding);
+    footer.push(probes.SITE.fill([binding, stringValue(site.name), numberValue(site.line), numberValue(site.flags)]));
+  }
+
+  const list = program.child(Field.Items);
+  const first = afterDirectives(list.first);
+  replace(list, new Joined([new Items(list.first, first), header, new Items(first), new Joined(footer)]));
+}
+
+function headerCode(link: Link): Code {
+  if (link === Link.Import) return probes.IMPORT_RUNTIME.fill();
+  return link === Link.Require ? probes.REQUIRE_RUNTIME.fill() : probes.TRY_RUNTIME.fill();
+}
+
+function registrationCode(plan: Plan): Code {
+  const guard: Code = plan.link === Link.Import ? NOTHING : probes.WITHOUT_RUNTIME.fill();
+  return probes.REGISTRATION.fill([guard, stringValue(plan.file)]);
+}
+
+function remove(node: Node): void {
+  if (node.kind === Kind.Import) replace(node, probes.EMPTY_EXPORT.fill());
+  else if (node.kind === Kind.Decorator || node.kind === Kind.ImportSpecifier) replace(node, NOTHING);
+  else replace(node, probes.IDLE_DECORATOR.fill());
+}

@@ -1,0 +1,99 @@
+/** The edits inside a site: its returns and the points where it suspends. */
+import { isAnonymous } from '../analyse/syntax';
+import { SITE_ASYNC, SITE_GENERATOR, Site, Step, StepKind } from '../plan';
+import { Node } from '../tree/node';
+import { Field, Flag, Kind } from '../tree/vocabulary';
+import { Code, codeOf, Joined, replace } from './code';
+import * as probes from './probes';
+import { booleanValue, localVariable, Template, userVariable } from './template';
+
+/** An operand, which may be absent, made safe for the right of `=`. */
+export function valueOf(operand: Node): Code {
+  if (!operand.exists) return probes.UNDEFINED.fill();
+  return isAnonymous(operand) ? probes.UNNAMED.fill([codeOf(operand)]) : codeOf(operand);
+}
+
+export function editStep(step: Step, site: Site): void {
+  const node = step.node;
+  const operand = node.child(Field.Value);
+  switch (step.kind) {
+    case StepKind.Return:
+      if (!site.has(SITE_ASYNC) || !site.has(SITE_GENERATOR)) {
+        replace(node, probes.RETURN.fill([valueOf(operand)]).inPlaceOf(node));
+      } else if (operand.exists) hold(operand, probes.THEN_WAIT);
+      break;
+    case StepKind.Await:
+      hold(operand, probes.THEN_WAIT);
+      probes.THEN_RESUME.wrap(node);
+      break;
+    case StepKind.Yield:
+      editYield(node, operand, site.has(SITE_ASYNC));
+      break;
+    case StepKind.Resume:
+      probes.RESUME_FIRST.wrap(node.child(Field.Items));
+      break;
+    case StepKind.KeepResult: {
+      const list = node.child(Field.Items);
+      replace(list, probes.KEEP_RESULT.fill([codeOf(list), localVariable(`s${step.slot}`)]));
+      break;
+    }
+    case StepKind.ForAwait:
+      hold(node.child(Field.Right), probes.ITERATE_ASYNC);
+      probes.RESUME_BLOCK.wrap(node.child(Field.Body));
+      probes.RESUME_FINALLY.wrap(withLabels(node));
+      break;
+    case StepKind.ResourceBlock:
+      probes.RESUME_FINALLY.wrap(node.child(Field.Items));
+      break;
+    case StepKind.Resources:
+      editResources(step);
+      break;
+    case StepKind.LoopResource:
+      editLoopResource(step);
+      break;
+    case StepKind.Leave:
+      probes.LEAVE_FIRST.wrap(withLabels(node));
+      break;
+  }
+}
+
+function hold(operand: Node, template: Template): void {
+  replace(operand, template.fill([valueOf(operand)]));
+}
+
+function editYield(node: Node, operand: Node, isAsync: bool): void {
+  if (node.has(Flag.Generator)) hold(operand, isAsync ? probes.ITERATE_ASYNC : probes.ITERATE);
+  else if (!isAsync) replace(node, probes.YIELD.fill([valueOf(operand)]));
+  else if (operand.exists) hold(operand, probes.THEN_PAUSE);
+  else replace(node, probes.PLAIN_YIELD.fill([probes.THEN_PAUSE.fill([valueOf(operand)])]));
+  if (isAsync) probes.THEN_RESUME.wrap(node);
+}
+
+function withLabels(statement: Node): Node {
+  return statement.parent.kind === Kind.Labeled ? withLabels(statement.parent) : statement;
+}
+
+function standIn(declarator: Node, slot: i32, shared: bool): Code {
+  return probes.STAND_IN.fill([
+    localVariable(`d${slot}`),
+    userVariable(declarator.child(Field.Id)),
+    booleanValue(shared),
+  ]);
+}
+
+function editResources(step: Step): void {
+  const statements: Code[] = [];
+  let slot = step.slot;
+  for (let declarator = step.node.firstItem; declarator.exists; declarator = declarator.next) {
+    statements.push(probes.RESOURCE.fill([codeOf(declarator)]));
+    statements.push(standIn(declarator, slot++, step.shared));
+  }
+  replace(step.node, new Joined(statements));
+}
+
+function editLoopResource(step: Step): void {
+  const head = step.node.child(Field.Left);
+  const body = step.node.child(Field.Body);
+  replace(head, probes.LOOP_RESOURCE.fill([codeOf(head.firstItem)]));
+  replace(body, probes.RESUME_FINALLY.fill([new Joined([standIn(head.firstItem, step.slot, false), codeOf(body)])]));
+}

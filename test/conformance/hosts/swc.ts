@@ -1,0 +1,48 @@
+/** The host for any version of @swc/core, with the plugin before or after SWC's own lowering. */
+import { basename, dirname, join, relative } from 'node:path';
+import { requireFrom } from '../../support/bundler-peers.ts';
+import { writeFiles } from '../../support/project.ts';
+import { installSwc } from '../../support/swc-peers.ts';
+import type { Host, Job } from '../host.ts';
+
+export function jscOptions({ legacyDecorators, instrumented }: Job, file: string, plugin, runPluginFirst: boolean) {
+  const syntax = /\.[cm]?tsx?$/.test(file) ? 'typescript' : 'ecmascript';
+  const jsx = { [syntax === 'typescript' ? 'tsx' : 'jsx']: file.endsWith('x') };
+  return {
+    target: 'es2022',
+    parser: { syntax, decorators: true, ...jsx },
+    transform: {
+      react: { pragma: 'h' },
+      ...(legacyDecorators ? { legacyDecorator: true } : { decoratorVersion: '2022-03' }),
+    },
+    experimental: {
+      runPluginFirst,
+      plugins: instrumented ? [plugin] : [],
+    },
+  };
+}
+
+export function swcHost(version: string, runPluginFirst: boolean): Host {
+  return {
+    install: () => installSwc(version),
+    build(job) {
+      const { root, outDir, format, files, peers } = job;
+      const swc = requireFrom(peers)('@swc/core');
+      // SWC keeps the first working directory that it sees, and one process builds every project.
+      const plugin = ['kronicler/swc', { ...job.options, root, swc: version.slice(0, 4) }];
+      for (const file of files) {
+        const name = file.replace(/\.([cm]?)[jt]sx?$/, '.$1js');
+        const isScript = file.endsWith('.cjs');
+        const { code, map } = swc.transformFileSync(join(root, file), {
+          swcrc: false,
+          sourceMaps: true,
+          sourceFileName: relative(dirname(join(outDir, name)), join(root, file)),
+          isModule: !isScript,
+          module: { type: format === 'cjs' && !isScript ? 'commonjs' : 'es6' },
+          jsc: jscOptions(job, file, plugin, runPluginFirst),
+        });
+        writeFiles(outDir, { [name]: `${code}\n//# sourceMappingURL=${basename(name)}.map`, [`${name}.map`]: map });
+      }
+    },
+  };
+}

@@ -1,0 +1,12 @@
+import { installPeers } from './peers.ts';
+
+/** The first release of the older layout, the last of it, and the newer. */
+export const SWC_VERSIONS = ['1.15.0', '1.15', '1.16'];
+
+export function installSwc(version) {
+  return installPeers(`swc-${version}`, { '@swc/core': version });
+}
+
+export function installNext() {
+  return installPeers('next', { next: '16.5', react: '19', 'react-dom': '19' });
+}
