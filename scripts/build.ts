@@ -5,8 +5,8 @@ import { fileURLToPath } from 'node:url';
 import { build, type Plugin } from 'rolldown';
 import { dts } from 'rolldown-plugin-dts';
 import { buildBrowserRuntime } from './build-browser-runtime.ts';
-import { embedDashboard } from './embed-dashboard.ts';
 import { buildSwcPlugin } from './build-swc-plugin.ts';
+import { embedDashboard } from './embed-dashboard.ts';
 import { embedRuntime } from './embed-runtime.ts';
 import { LIBRARY_ENTRIES, PROGRAM_ENTRIES, STANDALONE_ENTRIES } from './entries.ts';
 

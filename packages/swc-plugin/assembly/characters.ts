@@ -27,6 +27,10 @@ export function isDigit(code: i32): bool {
   return code >= 48 && code <= 57;
 }
 
+export function isControl(code: i32): bool {
+  return code < 0x20 || (code >= 0x7f && code <= 0x9f);
+}
+
 /** `\w` */
 export function isWordCharacter(code: i32): bool {
   return isDigit(code) || ((code | 32) >= 97 && (code | 32) <= 122) || code === 95;

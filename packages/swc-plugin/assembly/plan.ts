@@ -1,4 +1,5 @@
 /** What to edit in one file. It mirrors the plan of packages/transform, with nodes in place of positions. */
+import { Value } from './config/value';
 import { NONE, Node } from './tree/node';
 
 /** Bits of a site's `flags`, as in the runtime's contract. */
@@ -7,7 +8,8 @@ export const SITE_ASYNC = 2;
 export const SITE_GENERATOR = 4;
 export const SITE_SETTLE = 8;
 export const SITE_RELAY = 16;
-export const SITE_FRAMED = SITE_ASYNC | SITE_GENERATOR | SITE_SETTLE;
+export const SITE_OPTIONS = 32;
+export const SITE_FRAMED = SITE_ASYNC | SITE_GENERATOR | SITE_SETTLE | SITE_OPTIONS;
 
 /** How the file reaches the runtime. */
 export enum Link {
@@ -42,6 +44,12 @@ export class Site {
   name: string = '';
   line: i32 = 0;
   flags: i32 = 0;
+  /** What the runtime is told of it. Present with `SITE_OPTIONS`. */
+  options: Value | null = null;
+  /** If present, the entry probe is called with their values. */
+  parameters: Node[] | null = null;
+  /** The runtime is given what it throws. */
+  keepsError: bool = false;
   shape: SiteShape = SiteShape.Direct;
   /** A block, or an arrow's concise body. */
   body: Node = NONE;
@@ -73,6 +81,8 @@ export enum StepKind {
   Resources,
   /** The loop `for (await using a of x)`. */
   LoopResource,
+  /** The helper's call that SWC has made of an `await using` resource. */
+  LoweredResource,
   /** A statement that suspends where no probe can go. */
   Leave,
 }

@@ -22,14 +22,19 @@ export function jscOptions({ legacyDecorators, instrumented }: Job, file: string
   };
 }
 
+/** SWC keeps the first working directory that it sees, so that must be the folder that holds every project. */
+export function enterProjects({ root }: Job) {
+  process.chdir(dirname(root));
+  return ['kronicler/swc', { root }];
+}
+
 export function swcHost(version: string, runPluginFirst: boolean): Host {
   return {
     install: () => installSwc(version),
     build(job) {
       const { root, outDir, format, files, peers } = job;
       const swc = requireFrom(peers)('@swc/core');
-      // SWC keeps the first working directory that it sees, and one process builds every project.
-      const plugin = ['kronicler/swc', { ...job.options, root, swc: version.slice(0, 4) }];
+      const plugin = enterProjects(job);
       for (const file of files) {
         const name = file.replace(/\.([cm]?)[jt]sx?$/, '.$1js');
         const isScript = file.endsWith('.cjs');

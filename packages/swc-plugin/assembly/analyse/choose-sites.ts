@@ -1,8 +1,10 @@
 import { FileRules } from '../config/file-rules';
+import { scalar, Type, Value } from '../config/value';
 import {
   SITE_ASYNC,
   SITE_GENERATOR,
   SITE_MARKED,
+  SITE_OPTIONS,
   SITE_RELAY,
   SITE_SETTLE,
   Site,
@@ -10,12 +12,13 @@ import {
   Step,
   StepKind,
 } from '../plan';
-import { Flag } from '../tree/vocabulary';
+import { Node } from '../tree/node';
+import { Field, Flag } from '../tree/vocabulary';
 import { FoundFunction } from './find-functions';
 import { Role } from './label';
-import { optionIn } from './marker-options';
 import { planBody } from './plan-site';
 import { source } from './source-file';
+import { addBoundNames } from './syntax';
 
 /** Numbers the twins, and decides which functions get probes. */
 export function chooseSites(functions: FoundFunction[], rules: FileRules): Site[] {
@@ -54,11 +57,33 @@ function planSite(found: FoundFunction, name: string, rules: FileRules): Site | 
   site.name = name;
   site.line = source.lineAt(found.position);
   site.flags = (isMarked ? SITE_MARKED : 0) | (isAsync ? SITE_ASYNC : 0) | (isGenerator ? SITE_GENERATOR : 0);
-  if (!captured) site.flags |= SITE_RELAY;
+  if (!captured) {
+    site.flags |= SITE_RELAY;
+    return site;
+  }
+  const options = rules.optionsFor(name);
+  const marked = found.options;
+  if (marked) options.putAll(marked);
   const canSettle = !isAsync && !isGenerator && found.role !== Role.Constructor && found.role !== Role.Setter;
-  const settle = optionIn(found.options, 'settle');
-  if (canSettle && returnsValue(site) && (settle ? settle.isTrue : rules.settles(name))) site.flags |= SITE_SETTLE;
+  const settles = options.member('settle') ? options.isOn('settle') : rules.settles(name);
+  if (settles && canSettle && returnsValue(site)) site.flags |= SITE_SETTLE;
+  if (options.items.length > 0) giveOptions(site, options.without(['name', 'settle']), found.node);
   return site;
+}
+
+/** A preset is defined at run time, so it may turn out to ask for arguments and errors. */
+function giveOptions(site: Site, options: Value, fn: Node): void {
+  if (options.items.every((option: Value) => option.isFalse)) return;
+  site.flags |= SITE_OPTIONS;
+  site.options = options;
+  site.keepsError = options.isOn('errors') || options.isOn('preset');
+  if (!options.isOn('args') && !options.isOn('preset')) return;
+  const parameters = addBoundNames(fn.child(Field.Parameters), []).filter((name: Node) => !name.spells('this'));
+  const names = new Value(Type.List);
+  names.key = 'parameters';
+  names.items = parameters.map<Value>((name: Node) => scalar(Type.Text, name.text));
+  options.put(names);
+  site.parameters = parameters;
 }
 
 function returnsValue(site: Site): bool {

@@ -4,7 +4,7 @@ import { NONE, Node } from '../tree/node';
 import { Field, Flag, Kind } from '../tree/vocabulary';
 import { Label, labelOf, Role } from './label';
 import { isRewrittenKey, isWrittenClass, isWrittenFunction, namespaceOf } from './lowering';
-import { inheritedOptions, mergeOptions, optionIn } from './marker-options';
+import { mergeOptions } from './marker-options';
 import { holdsFunction, markerTargets } from './marker-targets';
 import { Marker, MarkerKind, Markers } from './markers';
 import { isKeyed, Member, membersOf } from './members';
@@ -168,7 +168,7 @@ export class FunctionFinder {
     for (let index = 0; index < members.length; index++) {
       const member = members[index];
       const method = options || label.wrappedAtRunTime ? publicMethodIn(member) : NONE;
-      if (method.exists && options) labelOf(method).inherited = inheritedOptions(options);
+      if (method.exists && options) labelOf(method).inherited = options.without(['name']);
       if (method.exists && label.wrappedAtRunTime && member.role === Role.Method)
         labelOf(method).wrappedAtRunTime = true;
       if (member.key.exists) this.visitMember(member, name, this.applyMemberMarkers(member, inner));
@@ -278,6 +278,9 @@ export class FunctionFinder {
     } else if (isClass(declared) && isWrittenClass(declared)) {
       const subject = id.isOriginal ? id.start : scan.subjectAt(declared.start);
       scope = this.applyMarkers(this.markers.onDeclaration(subject, subject), declared, scope);
+    } else if (node.kind === Kind.Declarator && node.isOriginal && !node.parent.parent.isOriginal) {
+      // All that is left of a `using` declaration.
+      scope = this.applyMarkers(this.markers.onDeclaration(node.start, node.start), node, scope);
     }
     if (node.isOriginal) this.lastCode = node.start;
     return scope;
@@ -322,7 +325,8 @@ function labelIfAny(node: Node): Label {
 }
 
 function chooseName(node: Node, label: Label, scope: Scope): string | null {
-  const chosen = optionIn(label.options, 'name');
+  const options = label.options;
+  const chosen = options ? options.member('name') : null;
   if (chosen) return chosen.text;
   const id = node.child(Field.Id);
   return id.isOriginal && (label.weak || label.name === null) ? qualify(scope.name, id.text) : label.name;

@@ -4,7 +4,7 @@
  */
 import { isOneOf, isSpace } from '../characters';
 import { NONE, Node } from '../tree/node';
-import { Field, Kind } from '../tree/vocabulary';
+import { Field, Flag, Kind } from '../tree/vocabulary';
 import { source } from './source-file';
 
 const MODIFIERS = [
@@ -66,6 +66,12 @@ function searchMadeUp(node: Node): Node {
     if (inner.exists) found = inner;
   }
   return found;
+}
+
+/** Whether this is the `_add(env, resource, true)` that `await using a = resource` is lowered to. */
+export function isLoweredResource(node: Node): bool {
+  const isHelper = node.kind === Kind.Call && !node.isOriginal && node.first.spells('_ts_add_disposable_resource');
+  return isHelper && node.firstItem.next.next.has(Flag.True);
 }
 
 /** Whether SWC put the object in front of this member, as it does for what a namespace exports. */

@@ -1,8 +1,9 @@
 /** Reads `@capture` and its relatives in comments, by the rules of packages/transform. */
-import { DOLLAR, isLineBreak, isOneOf, isSpace, isWordCharacter, SPACE, STAR, TAB } from '../characters';
+import { DOLLAR, isAllDigits, isLineBreak, isOneOf, isSpace, isWordCharacter, SPACE, STAR, TAB } from '../characters';
+import { MARKER_OPTIONS, SOME_TEXT } from '../config/capture-options';
 import { nearestName } from '../config/nearest-name';
 import { booleanValue, scalar, Type, Value } from '../config/value';
-import { checkMarkerOptions, MARKER_OPTIONS } from './marker-options';
+import { checkMarkerOptions } from './marker-options';
 import { Marker, MarkerKind, Markers } from './markers';
 import { Range, scan } from './scan';
 import { source } from './source-file';
@@ -94,7 +95,7 @@ class OptionReader {
         this.at++;
         continue;
       }
-      const value = this.readValue();
+      const value = this.readValue(key);
       value.key = key;
       if (key !== '*'.repeat(key.length)) given.push(value);
     }
@@ -114,7 +115,7 @@ class OptionReader {
     while (isSpace(this.text.charCodeAt(this.at))) this.at++;
   }
 
-  private readValue(): Value {
+  private readValue(key: string): Value {
     const text = this.text;
     this.skipSpaces();
     if (text.charAt(this.at) !== '=') return booleanValue(true);
@@ -129,6 +130,7 @@ class OptionReader {
     }
     const word = this.wordUpTo(',');
     if (word === 'true' || word === 'false') return booleanValue(word === 'true');
+    if (isAllDigits(word) && MARKER_OPTIONS.kindOf(key) !== SOME_TEXT) return scalar(Type.Number, word);
     return scalar(isQuoted ? Type.Null : Type.Text, word);
   }
 }

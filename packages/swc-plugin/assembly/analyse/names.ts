@@ -1,9 +1,10 @@
 /** The pieces that a function's qualified name is made of, by the rules of packages/transform. */
-import { DOT, isOneOf } from '../characters';
+import { DOT, isDigit, isOneOf } from '../characters';
 import { numberText, quote } from '../config/value';
 import { NONE, Node } from '../tree/node';
 import { Field, Flag, Kind } from '../tree/vocabulary';
 import { hasImpliedObject } from './lowering';
+import { endOfString } from './scan';
 import { source } from './source-file';
 import { isFunction, skipWrappers, stringValue } from './syntax';
 
@@ -29,10 +30,14 @@ export function propertyName(key: Node): string {
 
 /** The name of the computed key whose bracket is at `start`, read from the text. */
 export function writtenKeyName(start: i32): string {
-  const pathStart = source.nextToken(start + 1);
-  let end = pathStart;
+  const first = source.nextToken(start + 1);
+  const isQuoted = isOneOf(source.byteAt(first), '\'"`');
+  let end = isQuoted ? endOfString(first) : first;
   while (source.isInName(end) || source.byteAt(end) === DOT) end++;
-  return source.startsWith(']', source.nextToken(end)) ? `[${source.slice(pathStart, end)}]` : '[computed]';
+  const text = source.slice(first, end);
+  if (!source.startsWith(']', source.nextToken(end)) || text.includes('${')) return '[computed]';
+  if (isQuoted) return text.length > 2 ? text.slice(1, -1) : '""';
+  return isDigit(source.byteAt(first)) ? numberText(parseFloat(text)) : `[${text}]`;
 }
 
 function literalText(node: Node): string | null {

@@ -77,7 +77,7 @@ function freePrefix(): string {
 /** Forty bits of the 64-bit FNV-1a hash of the file's name and text. */
 function digest(): string {
   const prime: u64 = 0x100000001b3;
-  let hash: u64 = 0xcbf29ce484222325;
+  let hash: u64 = ((0xcbf29ce4 as u64) << 32) | 0x84222325;
   for (let index = 0; index < source.file.length; index++) hash = (hash ^ source.file.charCodeAt(index)) * prime;
   for (let at = source.start; at < source.end; at++) hash = (hash ^ source.byteAt(at)) * prime;
   return (hash >> 24).toString(16).padStart(10, '0');

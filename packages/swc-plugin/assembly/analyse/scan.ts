@@ -55,6 +55,8 @@ const LEAD_WORDS = [
   'set',
   'function',
   'class',
+  'await',
+  'using',
 ];
 
 class Scan {
@@ -145,7 +147,7 @@ class Scan {
   }
 }
 
-function endOfString(start: i32): i32 {
+export function endOfString(start: i32): i32 {
   const quote = source.byteAt(start);
   let at = start + 1;
   for (; at < source.end && source.byteAt(at) !== quote; at++) if (source.byteAt(at) === BACKSLASH) at++;

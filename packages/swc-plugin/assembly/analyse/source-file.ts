@@ -1,4 +1,14 @@
-import { CARRIAGE_RETURN, DOLLAR, isLineBreak, isSpace, isWordCharacter, LINE_FEED, SLASH, STAR } from '../characters';
+import {
+  CARRIAGE_RETURN,
+  DOLLAR,
+  isControl,
+  isLineBreak,
+  isSpace,
+  isWordCharacter,
+  LINE_FEED,
+  SLASH,
+  STAR,
+} from '../characters';
 import { SourceBytes } from '../host/swc';
 
 const ABSENT = -1;
@@ -162,8 +172,7 @@ export class SourceFile {
 function printable(text: string): string {
   const characters = text.split('');
   for (let index = 0; index < text.length; index++) {
-    const code = text.charCodeAt(index);
-    if (code < 0x20 || (code >= 0x7f && code <= 0x9f)) characters[index] = '\uFFFD';
+    if (isControl(text.charCodeAt(index))) characters[index] = '\uFFFD';
   }
   return characters.join('');
 }

@@ -2,7 +2,11 @@
 import { Step, StepKind } from '../plan';
 import { Node } from '../tree/node';
 import { Field, Flag, Kind, VariableKind } from '../tree/vocabulary';
+import { isLoweredResource } from './lowering';
 import { addBoundNames, isFunction, isIdentifier, skipWrappers } from './syntax';
+
+/** By the context of the stack's variable, which no other scope in the file shares. */
+const firstOnStack = new Map<u32, Step>();
 
 export class Survey {
   steps: Step[] = [];
@@ -69,6 +73,7 @@ export class Survey {
         break;
       case Kind.Call:
         if (isIdentifier(skipWrappers(node.first), 'eval')) this.callsEval = true;
+        if (isLoweredResource(node)) this.noteLoweredResource(node);
         break;
     }
     for (let child = node.first; child.exists; child = child.next) this.visit(child);
@@ -83,6 +88,14 @@ export class Survey {
       this.add(StepKind.Resources, statement).shared = resources > 1;
       this.slots += countResources(statement);
     }
+  }
+
+  /** The resources of one scope are added to one stack, which is the helper's first argument. */
+  private noteLoweredResource(call: Node): void {
+    const step = this.add(StepKind.LoweredResource, call);
+    const stack = call.firstItem.context;
+    if (firstOnStack.has(stack)) firstOnStack.get(stack).shared = step.shared = true;
+    else firstOnStack.set(stack, step);
   }
 
   private add(kind: StepKind, node: Node): Step {

@@ -3,16 +3,31 @@ import { BACKSLASH, isOneOf, OPEN_PARENTHESIS } from '../characters';
 import { NamePatterns } from './function-patterns';
 import { matchesGlob } from './glob';
 import { isAbsolute, relative } from './paths';
-import { Settings } from './settings';
+import { Rule, Settings } from './settings';
+import { Type, Value } from './value';
 
 const DEPENDENCIES = 'node_modules/';
+
+class MatchingRule {
+  private wanted: NamePatterns;
+
+  constructor(
+    public rule: Rule,
+    file: string,
+  ) {
+    this.wanted = new NamePatterns(rule.functions, file);
+  }
+
+  wants(name: string): bool {
+    return this.rule.functions.length === 0 || this.wanted.match(name);
+  }
+}
 
 export class FileRules {
   /** False when the file is excluded or Kronicler is off. Its `@capture` decorators are compiled away even so. */
   enabled: bool = false;
-  /** An `include` glob matches. */
-  included: bool = false;
-  private wanted: NamePatterns;
+  /** The rules whose globs match the file. */
+  matching: MatchingRule[] = [];
   private unwanted: NamePatterns;
   private settled: NamePatterns;
 
@@ -21,36 +36,51 @@ export class FileRules {
     public file: string,
     public settings: Settings,
   ) {
-    this.wanted = new NamePatterns(settings.functions, file);
     this.unwanted = new NamePatterns(settings.excludeFunctions, file);
     this.settled = new NamePatterns(settings.settle, file);
   }
 
-  /** Whether `functions` and `excludeFunctions` let a glob take this function. */
+  get included(): bool {
+    return this.enabled && this.matching.length > 0;
+  }
+
+  /** Whether a glob takes this function. */
   takes(name: string): bool {
-    return (this.settings.functions.length === 0 || this.wanted.match(name)) && !this.unwanted.match(name);
+    for (let index = 0; index < this.matching.length; index++) {
+      if (this.matching[index].wants(name)) return !this.unwanted.match(name);
+    }
+    return false;
   }
 
   settles(name: string): bool {
     return this.settled.match(name);
   }
+
+  /** What `rules` give this function, if it is captured. */
+  optionsFor(name: string): Value {
+    const options = new Value(Type.Object);
+    for (let index = 0; index < this.matching.length; index++) {
+      const matching = this.matching[index];
+      if (matching.rule.options.items.length > 0 && matching.wants(name)) options.putAll(matching.rule.options);
+    }
+    return options;
+  }
 }
 
 /** Returns `null` for a file that must be left alone. */
 export function rulesFor(path: string, settings: Settings): FileRules | null {
-  const root = settings.root;
-  const file = fromLastDependencyFolder(relative(root, path));
+  const file = fromLastDependencyFolder(relative(settings.root, path));
   const isDependency = file.startsWith(DEPENDENCIES);
-  let includes = positive(settings.include);
-  if (isDependency) includes = includes.filter((glob: string) => glob.includes('node_modules'));
-  const isIncluded = matchesAny(includes, root, file);
-  if (isDependency && (file.startsWith(`${DEPENDENCIES}kronicler/`) || !isIncluded)) return null;
-
-  const isExcluded =
-    matchesAny(positive(settings.exclude), root, file) && !matchesAny(negated(settings.exclude), root, file);
   const rules = new FileRules(file, settings);
-  rules.enabled = settings.enabled && !isExcluded;
-  rules.included = rules.enabled && isIncluded && !matchesAny(negated(settings.include), root, file);
+  // `include` with `functions` is the first rule, and gives no options.
+  const all = [new Rule(settings.include, settings.functions, new Value(Type.Object))].concat(settings.rules);
+  for (let index = 0; index < all.length; index++) {
+    let globs = all[index].include;
+    if (isDependency) globs = globs.filter((glob: string) => isNegated(glob) || glob.includes('node_modules'));
+    if (matchesList(globs, settings.root, file)) rules.matching.push(new MatchingRule(all[index], file));
+  }
+  if (isDependency && (rules.matching.length === 0 || file.startsWith(`${DEPENDENCIES}kronicler/`))) return null;
+  rules.enabled = settings.enabled && !matchesList(settings.exclude, settings.root, file);
   return rules;
 }
 
@@ -58,12 +88,11 @@ function isNegated(glob: string): bool {
   return glob.startsWith('!') && !glob.startsWith('!(');
 }
 
-function positive(globs: string[]): string[] {
-  return globs.filter((glob: string) => !isNegated(glob));
-}
-
-function negated(globs: string[]): string[] {
-  return globs.filter((glob: string) => isNegated(glob)).map<string>((glob: string) => glob.slice(1));
+/** A file matches if a plain glob takes it and none that starts with `!` does, in whatever order they stand. */
+function matchesList(globs: string[], root: string, file: string): bool {
+  const plain = globs.filter((glob: string) => !isNegated(glob));
+  const negated = globs.filter((glob: string) => isNegated(glob)).map<string>((glob: string) => glob.slice(1));
+  return matchesAny(plain, root, file) && !matchesAny(negated, root, file);
 }
 
 /** A dependency is named from its last `node_modules`, so that hoisting and pnpm's versioned folders do not rename it. */

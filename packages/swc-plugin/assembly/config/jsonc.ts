@@ -3,6 +3,7 @@ import {
   BACKSLASH,
   CARRIAGE_RETURN,
   DOUBLE_QUOTE,
+  isControl,
   isDigit,
   isOneOf,
   isSpace,
@@ -25,6 +26,8 @@ export class Json {
   constructor(
     private text: string,
     private file: string,
+    /** Refuses a name that is given twice, and the control character in a path such as "src\new". */
+    private isStrict: bool = false,
   ) {}
 
   parse(): Json {
@@ -104,7 +107,17 @@ export class Json {
       this.skipBlanks();
       if (!this.take(',') && !this.sees(close)) this.expected(`"," or "${close}"`);
     }
+    if (this.isStrict && parent.type === Type.Object) this.checkNames(parent.items);
     return parent;
+  }
+
+  private checkNames(members: Value[]): void {
+    const names = new Set<string>();
+    for (let index = 0; index < members.length; index++) {
+      const member = members[index];
+      if (names.has(member.key)) this.fail(`${quote(member.key)} is given twice. Merge the two.`, member.keyStart);
+      names.add(member.key);
+    }
   }
 
   private readMember(depth: i32): Value {
@@ -131,12 +144,12 @@ export class Json {
         this.fail('this string is never closed.', start);
         return '';
       }
-      if (code < 32) isValid = false;
+      if (this.isStrict && isControl(code)) isValid = false;
       this.at++;
       if (code !== BACKSLASH) continue;
       pieces.push(text.slice(pieceStart, this.at - 1));
       const character = this.readEscape();
-      if (character === '') isValid = false;
+      if (character === '' || (this.isStrict && isControl(character.charCodeAt(0)))) isValid = false;
       pieces.push(character);
       pieceStart = this.at;
     }

@@ -18,7 +18,7 @@ export function readConfigFile(cwd: string, root: string): Value {
   if (!content) return options;
   if (content.problem !== '') fail(`${path} cannot be read: ${content.problem}.`);
 
-  const json = new Json(decode(content.bytes), path).parse();
+  const json = new Json(decode(content.bytes), path, true).parse();
   const tree = json.root;
   if (json.problem !== '') fail(json.problem);
   if (!tree) return options;
@@ -30,7 +30,6 @@ export function readConfigFile(cwd: string, root: string): Value {
     const option = tree.items[index];
     if (option.key === '$schema') continue;
     let problem = problemWith(option, known);
-    if (problem === '' && options.member(option.key)) problem = `"${option.key}" is given twice. Merge the two.`;
     if (problem === '' && isGarbled(option)) problem = `"${option.key}" is not valid UTF-8. Save the file as UTF-8.`;
     if (problem !== '') {
       fail(`${json.placeOf(option.keyStart)}: ${problem}`);

@@ -12,6 +12,15 @@ const ORIGIN = 'kronicler/swc';
 /** The one key of the options that `kronicler/swc-config` makes. It holds settings that are merged already. */
 const RESOLVED = 'resolved';
 
+export class Rule {
+  constructor(
+    public include: string[],
+    /** Empty means all. */
+    public functions: string[],
+    public options: Value,
+  ) {}
+}
+
 export class Settings {
   root: string = '';
   enabled: bool = true;
@@ -22,6 +31,7 @@ export class Settings {
   excludeFunctions: string[] = [];
   anonymous: bool = false;
   settle: string[] = [];
+  rules: Rule[] = [];
   /** The version of SWC, where the user has named it. */
   swc: string = '';
 
@@ -36,6 +46,7 @@ export class Settings {
       else if (key === 'functions') this.functions = toList(option);
       else if (key === 'excludeFunctions') this.excludeFunctions = this.excludeFunctions.concat(toList(option));
       else if (key === 'anonymous') this.anonymous = option.isTrue;
+      else if (key === 'rules') this.rules = option.items.map<Rule>((rule: Value) => toRule(rule));
       else if (key === 'swc') this.swc = option.text;
       else if (key === 'settle') this.settle = option.isTrue ? ['*'] : toList(option);
     }
@@ -72,7 +83,15 @@ function rootIn(options: Value, cwd: string): string {
   return resolve(cwd, root ? root.text : '');
 }
 
-function toList(value: Value): string[] {
+/** In resolved settings a rule's options are set apart already. */
+function toRule(rule: Value): Rule {
+  const setApart = rule.member('options');
+  const options = setApart ? setApart : rule.without(['include', 'functions']);
+  return new Rule(toList(rule.member('include')), toList(rule.member('functions')), options);
+}
+
+function toList(value: Value | null): string[] {
+  if (!value) return [];
   return value.type === Type.Text ? [value.text.trim()] : value.items.map<string>((item: Value) => item.text.trim());
 }
 

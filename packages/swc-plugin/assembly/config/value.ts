@@ -26,16 +26,47 @@ export class Value {
     return this.type === Type.Boolean && this.text === 'true';
   }
 
-  get isFilledText(): bool {
-    return this.type === Type.Text && this.text.trim().length > 0;
+  get isFalse(): bool {
+    return this.type === Type.Boolean && !this.isTrue;
   }
 
-  /** Of two members with one key, the last. */
+  get number(): f64 {
+    return parseFloat(this.text);
+  }
+
   member(key: string): Value | null {
-    for (let index = this.items.length - 1; index >= 0; index--) {
-      if (this.items[index].key === key) return this.items[index];
+    const index = this.indexOf(key);
+    return index < 0 ? null : this.items[index];
+  }
+
+  /** Whether the member is there, and is not `false`. */
+  isOn(key: string): bool {
+    const member = this.member(key);
+    return member !== null && !member.isFalse;
+  }
+
+  /** Adds a member, or replaces the one that has its key. */
+  put(member: Value): void {
+    const index = this.indexOf(member.key);
+    this.items[index < 0 ? this.items.length : index] = member;
+  }
+
+  putAll(other: Value): Value {
+    for (let index = 0; index < other.items.length; index++) this.put(other.items[index]);
+    return this;
+  }
+
+  without(keys: string[]): Value {
+    const rest = new Value(Type.Object);
+    for (let index = 0; index < this.items.length; index++) {
+      if (!keys.includes(this.items[index].key)) rest.items.push(this.items[index]);
     }
-    return null;
+    return rest;
+  }
+
+  private indexOf(key: string): i32 {
+    for (let index = 0; index < this.items.length; index++) if (this.items[index].key === key) return index;
+    return -1;
   }
 }
 

@@ -5,6 +5,7 @@ import { VariableKind } from '../tree/vocabulary';
 import { Form, Gap } from './form';
 
 enum ExpressionTag {
+  Array = 2,
   Object = 3,
   Function = 4,
   Unary = 5,
@@ -178,9 +179,19 @@ export function member(object: Form, name: string): Form {
   return tagged(ExpressionTag.Member, struct([NOWHERE, object, propertyName(name)]));
 }
 
+export function callArgument(value: Form): Form {
+  return struct([ABSENT, value]);
+}
+
+/** What is spliced in must be made of `callArgument`. */
 export function call(callee: Form, values: Form[]): Form {
-  const wrapped = values.map<Form>((value: Form) => struct([ABSENT, value]));
-  return tagged(ExpressionTag.Call, struct([NOWHERE, ZERO, tagged(3, callee), struct(wrapped), ABSENT]));
+  const wrapped = values.map<Form>((value: Form) => (value.spliced ? value : callArgument(value)));
+  return tagged(ExpressionTag.Call, struct([NOWHERE, ZERO, tagged(3, callee), list(run(wrapped)), ABSENT]));
+}
+
+export function array(values: Form[]): Form {
+  const elements = values.map<Form>((value: Form) => optional(callArgument(value)));
+  return tagged(ExpressionTag.Array, struct([NOWHERE, struct(elements)]));
 }
 
 export function property(name: string, value: Form): Form {

@@ -1,13 +1,13 @@
 /** Applies a plan: the code that a file gets once, its sites, and the removal of our decorators. */
 import { afterDirectives } from '../analyse/syntax';
-import { Link, Plan } from '../plan';
+import { Link, Plan, Site } from '../plan';
 import { Node } from '../tree/node';
 import { Field, Kind } from '../tree/vocabulary';
 import { Code, Items, Joined, NOTHING, replace } from './code';
 import { naming } from './naming';
 import * as probes from './probes';
 import { editSite } from './site-code';
-import { fileVariable, numberValue, stringValue } from './template';
+import { callArguments, fileVariable, literalValue, numberValue, stringValue } from './values';
 
 export function applyPlan(plan: Plan, program: Node, unresolvedMark: u32): void {
   naming.startFile(plan.localPrefix, plan.filePrefix, unresolvedMark, program.kind === Kind.Module);
@@ -21,7 +21,7 @@ export function applyPlan(plan: Plan, program: Node, unresolvedMark: u32): void 
     const site = plan.sites[index];
     const binding = fileVariable(index.toString());
     editSite(site, binding);
-    footer.push(probes.SITE.fill([binding, stringValue(site.name), numberValue(site.line), numberValue(site.flags)]));
+    footer.push(firstUseCode(site, binding));
   }
 
   const list = program.child(Field.Items);
@@ -37,6 +37,13 @@ function headerCode(link: Link): Code {
 function registrationCode(plan: Plan): Code {
   const guard: Code = plan.link === Link.Import ? NOTHING : probes.WITHOUT_RUNTIME.fill();
   return probes.REGISTRATION.fill([guard, stringValue(plan.file)]);
+}
+
+function firstUseCode(site: Site, binding: Code): Code {
+  const described = [stringValue(site.name), numberValue(site.line), numberValue(site.flags)];
+  const options = site.options;
+  if (options) described.push(literalValue(options));
+  return (site.parameters ? probes.SITE_WITH_ARGUMENTS : probes.SITE).fill([binding, callArguments(described)]);
 }
 
 function remove(node: Node): void {

@@ -23,18 +23,20 @@ export const TRY_RUNTIME = topLevel("try { var $$v1 = require('kronicler/runtime
 /** ...0 is empty or WITHOUT_RUNTIME. %1 is the file. */
 export const REGISTRATION = topLevel(`
   var $$exit;
-  function $$site($name, $line, $flags) {
+  function $$site($name, $line, $flags, $options) {
     ...0
     var $runtime = $$v1();
     $$exit = $runtime.exit;
-    return $runtime.site(%1, $name, $line, $flags);
+    return $runtime.site(%1, $name, $line, $flags, $options);
   }`);
 export const WITHOUT_RUNTIME = statements("if (typeof $$v1 != 'function') return () => { return 0; };");
-export const SITE = topLevel('function @0() { return (@0 = $$site(%1, %2, %3))(); }');
+/** ...1 is the name, the line, the flags and any options. */
+export const SITE = topLevel('function @0() { return (@0 = $$site(...1))(); }');
+export const SITE_WITH_ARGUMENTS = topLevel('function @0() { return (@0 = $$site(...1)).apply(void 0, arguments); }');
 
 // A site: one of the entries, then one of the guards around its content
 
-const ENTER = "typeof @0 == 'function' ? @0() : 0";
+const ENTER = "typeof @0 == 'function' ? @0(...1) : 0";
 export const ENTER_PLAIN = statements(`var $t = ${ENTER};`);
 export const ENTER_PLAIN_WITH_RESULT = statements(`var $t = ${ENTER}, $r;`);
 export const ENTER_FRAMED = statements(`var $f = ${ENTER}, $r, $v;`);
@@ -43,11 +45,12 @@ export const GUARD_PLAIN = statements('try { ...0 $t &= -2; } finally { $t && $$
 export const GUARD_PLAIN_WITH_RESULT = statements(
   'try { ...0 $t &= -2; return $r; } finally { $t && $$exit($t, $r); }',
 );
-export const GUARD_FRAMED = statements('try { ...0 return $f ? $f.result($r) : $r; } finally { $f && $f.exit(); }');
-export const GUARD_ASYNC_GENERATOR = statements(
-  'try { ...0 } catch ($e) { $f && $f.fail(); throw $e; } finally { $f && $f.exit(); }',
-);
+const EXIT = 'finally { $f && $f.exit(); }';
+export const GUARD_FRAMED = statements(`try { ...0 } ${EXIT}`);
+export const GUARD_ASYNC_GENERATOR = statements(`try { ...0 } catch ($e) { $f && $f.fail(); throw $e; } ${EXIT}`);
+export const GUARD_KEEPING_ERROR = statements(`try { ...0 } catch ($e) { $f && $f.fail($e); throw $e; } ${EXIT}`);
 
+export const THEN_RESULT = statements('...0 return $f ? $f.result($r) : $r;');
 export const LABELLED_CONTENT = statements('$body: { ...0 $r = void 0; }');
 export const CONCISE_CONTENT = statements('$r = %0;');
 export const ARROW_BODY = new Template(Goal.ArrowBody, '...0');
@@ -80,6 +83,9 @@ export const LEAVE_FIRST = statements('{ $f && $f.leave(); ...0 }');
 
 /** @0 is the stand-in's name, @1 the resource's, and %2 whether its scope has another. */
 export const STAND_IN = statements('await using @0 = $f ? $f.dispose(@1, %2) : @1;');
+/** Lowered, the resource %0 is passed to a helper. %1 is that call, with LOWERED_STAND_IN for its argument. */
+export const LOWERED_RESOURCE = expression('($v = %0, %1, $v)');
+export const LOWERED_STAND_IN = expression('$f ? $f.dispose($v, %0) : $v');
 export const RESOURCE = statements('const %0;');
 export const LOOP_RESOURCE = new Template(Goal.LoopHead, 'const %0');
 

@@ -1,11 +1,12 @@
 /** The code of one site. */
 import { SITE_ASYNC, SITE_FRAMED, SITE_GENERATOR, Site, SiteShape } from '../plan';
+import { Node } from '../tree/node';
 import { Field } from '../tree/vocabulary';
-import { Code, Items, Joined, Original, replace } from './code';
+import { Code, Items, Joined, NOTHING, Original, replace } from './code';
 import { naming } from './naming';
 import * as probes from './probes';
-import { editStep, valueOf } from './step-code';
-import { userVariable } from './template';
+import { assignable, editStep } from './step-code';
+import { callArguments, userReference, userVariable } from './values';
 
 /** `binding` is what the entry probe calls. */
 export function editSite(site: Site, binding: Code): void {
@@ -14,7 +15,7 @@ export function editSite(site: Site, binding: Code): void {
   for (let index = site.steps.length - 1; index >= 0; index--) editStep(site.steps[index], site);
 
   if (site.shape === SiteShape.Concise) {
-    const content = probes.CONCISE_CONTENT.fill([valueOf(site.body.child(Field.Value))]);
+    const content = probes.CONCISE_CONTENT.fill([assignable(site.body.child(Field.Value))]);
     replace(site.body, probes.ARROW_BODY.fill([probed(content, site, binding)]));
     return;
   }
@@ -25,16 +26,20 @@ export function editSite(site: Site, binding: Code): void {
 }
 
 function probed(content: Code, site: Site, binding: Code): Code {
-  let enter = probes.ENTER_PLAIN;
-  let guard = probes.GUARD_PLAIN;
-  if (site.flags & SITE_FRAMED) {
-    enter = probes.ENTER_FRAMED;
-    guard = site.has(SITE_ASYNC) && site.has(SITE_GENERATOR) ? probes.GUARD_ASYNC_GENERATOR : probes.GUARD_FRAMED;
-  } else if (site.shape !== SiteShape.Direct) {
-    enter = probes.ENTER_PLAIN_WITH_RESULT;
-    guard = probes.GUARD_PLAIN_WITH_RESULT;
-  }
-  return new Joined([enter.fill([binding]), guard.fill([content])]);
+  const parameters = site.parameters;
+  const values = parameters ? callArguments(parameters.map<Code>((name: Node) => userReference(name))) : NOTHING;
+  if (site.has(SITE_FRAMED)) return new Joined([probes.ENTER_FRAMED.fill([binding, values]), framed(content, site)]);
+  const hasResult = site.shape !== SiteShape.Direct;
+  const enter = hasResult ? probes.ENTER_PLAIN_WITH_RESULT : probes.ENTER_PLAIN;
+  const guard = hasResult ? probes.GUARD_PLAIN_WITH_RESULT : probes.GUARD_PLAIN;
+  return new Joined([enter.fill([binding, values]), guard.fill([content])]);
+}
+
+function framed(content: Code, site: Site): Code {
+  const isAsyncGenerator = site.has(SITE_ASYNC) && site.has(SITE_GENERATOR);
+  const usual = isAsyncGenerator ? probes.GUARD_ASYNC_GENERATOR : probes.GUARD_FRAMED;
+  const guard = site.keepsError ? probes.GUARD_KEEPING_ERROR : usual;
+  return guard.fill([isAsyncGenerator ? content : probes.THEN_RESULT.fill([content])]);
 }
 
 /** Takes the declarations that would clash inside `try` from where they are, and gives them as variables. */

@@ -5,10 +5,11 @@ import { Node } from '../tree/node';
 import { Field, Flag, Kind } from '../tree/vocabulary';
 import { Code, codeOf, Joined, replace } from './code';
 import * as probes from './probes';
-import { booleanValue, localVariable, Template, userVariable } from './template';
+import { Template } from './template';
+import { booleanValue, localVariable, userVariable } from './values';
 
 /** An operand, which may be absent, made safe for the right of `=`. */
-export function valueOf(operand: Node): Code {
+export function assignable(operand: Node): Code {
   if (!operand.exists) return probes.UNDEFINED.fill();
   return isAnonymous(operand) ? probes.UNNAMED.fill([codeOf(operand)]) : codeOf(operand);
 }
@@ -19,7 +20,7 @@ export function editStep(step: Step, site: Site): void {
   switch (step.kind) {
     case StepKind.Return:
       if (!site.has(SITE_ASYNC) || !site.has(SITE_GENERATOR)) {
-        replace(node, probes.RETURN.fill([valueOf(operand)]).inPlaceOf(node));
+        replace(node, probes.RETURN.fill([assignable(operand)]).inPlaceOf(node));
       } else if (operand.exists) hold(operand, probes.THEN_WAIT);
       break;
     case StepKind.Await:
@@ -51,6 +52,12 @@ export function editStep(step: Step, site: Site): void {
     case StepKind.LoopResource:
       editLoopResource(step);
       break;
+    case StepKind.LoweredResource: {
+      const resource = node.firstItem.next;
+      replace(node, probes.LOWERED_RESOURCE.fill([assignable(resource), codeOf(node)]));
+      replace(resource, probes.LOWERED_STAND_IN.fill([booleanValue(step.shared)]));
+      break;
+    }
     case StepKind.Leave:
       probes.LEAVE_FIRST.wrap(withLabels(node));
       break;
@@ -58,14 +65,14 @@ export function editStep(step: Step, site: Site): void {
 }
 
 function hold(operand: Node, template: Template): void {
-  replace(operand, template.fill([valueOf(operand)]));
+  replace(operand, template.fill([assignable(operand)]));
 }
 
 function editYield(node: Node, operand: Node, isAsync: bool): void {
   if (node.has(Flag.Generator)) hold(operand, isAsync ? probes.ITERATE_ASYNC : probes.ITERATE);
-  else if (!isAsync) replace(node, probes.YIELD.fill([valueOf(operand)]));
+  else if (!isAsync) replace(node, probes.YIELD.fill([assignable(operand)]));
   else if (operand.exists) hold(operand, probes.THEN_PAUSE);
-  else replace(node, probes.PLAIN_YIELD.fill([probes.THEN_PAUSE.fill([valueOf(operand)])]));
+  else replace(node, probes.PLAIN_YIELD.fill([probes.THEN_PAUSE.fill([assignable(operand)])]));
   if (isAsync) probes.THEN_RESUME.wrap(node);
 }
 

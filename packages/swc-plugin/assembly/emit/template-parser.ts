@@ -2,7 +2,8 @@
  * Compiles the JavaScript of probes.ts. It knows only as much of the language as that file uses, and these additions:
  *   $name    a variable of the site          %0     an argument: an expression or a declarator
  *   $$name   a variable of the file          @0     an argument: a variable's name
- *   ...0     an argument: statements         function %0   an argument: a function without its name
+ *   ...0     an argument: statements, or a call's arguments
+ *   function %0   an argument: a function without its name
  */
 import { DOLLAR, isDigit, isSpace, isWordCharacter, SINGLE_QUOTE } from '../characters';
 import { AssignmentOperator, BinaryOperator, UnaryOperator, VariableKind } from '../tree/vocabulary';
@@ -183,6 +184,7 @@ class Parser {
   }
 
   private expression(): Form {
+    if (this.take('...')) return build.splice(this.digit());
     if (this.take('yield')) {
       const delegates = this.take('*');
       return build.yielding(this.expression(), delegates);

@@ -79,7 +79,7 @@ export function listFolder(path: string): string[] {
   if (open(path, RIGHT_TO_LIST) !== 0) return names;
   const fd = load<i32>(RESULT);
   const chunk = heap.alloc(CHUNK_BYTES);
-  const end = chunk + (fd_readdir(fd, chunk, CHUNK_BYTES, 0, RESULT) === 0 ? load<u32>(RESULT) : 0);
+  const end = fd_readdir(fd, chunk, CHUNK_BYTES, 0, RESULT) === 0 ? chunk + load<u32>(RESULT) : chunk;
   for (let name = chunk + ENTRY_HEADER_BYTES; name <= end; ) {
     const length = load<u32>(name - 8);
     if (name + length <= end) names.push(String.UTF8.decodeUnsafe(name, length));
