@@ -11,7 +11,7 @@ export default {
     const rules = ['js', 'cjs', 'mjs', 'jsx', 'ts', 'tsx'].map((extension) => ({
       test: new RegExp(`\\.${extension}$`),
       loader: 'builtin:swc-loader',
-      options: { jsc: jscOptions(job, `.${extension}`, plugin, false) },
+      options: { isModule: extension !== 'cjs', jsc: jscOptions(job, `.${extension}`, plugin, false) },
     }));
     await runWebpack(requireFrom(job.peers)('@rspack/core').rspack, job, rules, []);
   },

@@ -28,14 +28,15 @@ export function propertyName(key: Node): string {
   return path ? `[${path.join('.')}]` : '[computed]';
 }
 
-/** The name of the computed key whose bracket is at `start`, read from the text. */
+/** The name of the computed or literal key at `start`, read from the text. */
 export function writtenKeyName(start: i32): string {
-  const first = source.nextToken(start + 1);
+  const inBrackets = source.startsWith('[', start);
+  const first = inBrackets ? source.nextToken(start + 1) : start;
   const isQuoted = isOneOf(source.byteAt(first), '\'"`');
   let end = isQuoted ? endOfString(first) : first;
   while (source.isInName(end) || source.byteAt(end) === DOT) end++;
   const text = source.slice(first, end);
-  if (!source.startsWith(']', source.nextToken(end)) || text.includes('${')) return '[computed]';
+  if ((inBrackets && !source.startsWith(']', source.nextToken(end))) || text.includes('${')) return '[computed]';
   if (isQuoted) return text.length > 2 ? text.slice(1, -1) : '""';
   return isDigit(source.byteAt(first)) ? numberText(parseFloat(text)) : `[${text}]`;
 }
