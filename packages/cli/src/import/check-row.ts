@@ -28,7 +28,9 @@ export function checkRow({ place, values }: RawRow, seen: Observations): CallRec
     try {
       return reader(value, seen);
     } catch (error) {
-      throw error instanceof RangeError ? new BadInput(place, `${column} ${quote(value)} ${error.message}`) : error;
+      throw error instanceof RangeError
+        ? new BadInput(place, `${column === 'line' ? 'the source line' : column} ${quote(value)} ${error.message}`)
+        : error;
     }
   }
   const whole = (column: ColumnName, most: number, otherwise?: number): number =>

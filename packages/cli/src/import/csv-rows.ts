@@ -2,6 +2,7 @@
 import { pipeline } from 'node:stream';
 import { withoutGuard } from '@kronicler/query/csv-cell';
 import { CsvError, parse } from 'csv-parse';
+import { countOf } from '../terminal/figures.ts';
 import { BadInput, MAX_ROW_CHARACTERS, quote, type RawRow } from './bad-input.ts';
 import { columnOf, refuseAggregates } from './columns.ts';
 
@@ -65,7 +66,7 @@ export async function* csvRows(chunks: AsyncIterable<string>, start: string): As
       // Files that were joined repeat the header.
       if (titles.every((title, index) => cells[index]?.trim() === title)) continue;
       if (cells.length < titles.length || cells.slice(titles.length).some((cell) => cell !== '')) {
-        throw new BadInput(place, `it has ${cells.length} cells, but the header has ${titles.length}.`);
+        throw new BadInput(place, `it has ${countOf(cells.length, 'cell')}, but the header has ${titles.length}.`);
       }
       const values: RawRow['values'] = Object.create(null);
       for (const [index, title] of titles.entries()) values[title] = withoutGuard(cells[index]);

@@ -33,6 +33,6 @@ export function readDetails(value: unknown): RowDetails {
   if (typeof given !== 'object' || given === null || Array.isArray(given)) throw new RangeError('is not an object.');
   const parts = Object.entries(given).filter(([key, part]) => Object.hasOwn(PARTS, key) && part !== null);
   const wrong = parts.find(([key, part]) => !PARTS[key as keyof RowDetails](part));
-  if (wrong) throw new RangeError(`has a "${wrong[0]}" that is not as \`kr export\` writes it.`);
+  if (wrong) throw new RangeError(`has "${wrong[0]}" in a form that \`kr export\` does not write.`);
   return Object.fromEntries(parts);
 }

@@ -84,6 +84,7 @@ test.each([
   ['{"name":"f","startNs":"1","durationNs":2}\n{"name":"f","startNs":"1"}', 'line 2', 'durationNs is missing'],
   ['{"name":"f","startNs":"1","durationNs":2,}', 'line 1', 'not valid JSON'],
   ['PAR1 and no more', '', 'damaged or cut short'],
+  ['{"name":"f","startNs":"1","durationNs":2,"details":{"args":[1]}}', 'line 1', 'has "args" in a form'],
   ['PK\x03\x04', '', 'Save the sheet as CSV'],
   [' \n', '', 'it is empty'],
 ])('names the place and the fault in bad file %#', async (content, place, problem) => {
@@ -102,6 +103,10 @@ const call = fc
     startNs: fc.bigInt(0n, 2n ** 63n - 1n),
     durationNs: fc.maxSafeNat().map((ns) => Math.max(ns, 2 ** 29)),
     weight: fc.integer({ min: 1, max: 2048 }),
+    details: fc.option(
+      awkward.map((text) => ({ args: [text], heap: { changeBytes: -1, peakBytes: 2 } })),
+      { nil: undefined },
+    ),
   })
   .map((record) => ({ ...record }));
 
