@@ -1,8 +1,8 @@
 /** The rows of a CSV file, as we wrote it or as a spreadsheet saved it again. */
 import { pipeline } from 'node:stream';
 import { withoutGuard } from '@kronicler/query/csv-cell';
+import { countOf } from '@kronicler/query/figures';
 import { CsvError, parse } from 'csv-parse';
-import { countOf } from '../terminal/figures.ts';
 import { BadInput, MAX_ROW_CHARACTERS, quote, type RawRow } from './bad-input.ts';
 import { columnOf, refuseAggregates } from './columns.ts';
 
