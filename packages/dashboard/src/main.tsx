@@ -1,4 +1,5 @@
 import { render } from 'preact';
-import './styles/base.css';
+import { App } from './frame/app.tsx';
+import './styles/page.css';
 
-render(<a href="api/stats">The figures, as JSON</a>, document.body);
+render(<App />, document.body.appendChild(document.createElement('div')));

@@ -2,8 +2,6 @@
 import { bucketOf, bucketStart } from '@kronicler/store/histogram';
 import type { HistogramBucket } from './answers.ts';
 
-export const MAX_STEPS = 16;
-
 /** Each edge is one of the store's own, so no count is split. */
 const edgeAt = (step: number, steps: number): number => bucketStart(bucketOf(Math.round(2 ** (step / steps))));
 
@@ -21,10 +19,4 @@ export function logHistogram(histogram: readonly HistogramBucket[], steps: numbe
     }
   }
   return merged;
-}
-
-/** The steps that cut the durations from `minNs` to `maxNs` into about `buckets`. */
-export function stepsFor(minNs: number, maxNs: number, buckets: number): number {
-  const doublings = Math.log2(Math.max(2, maxNs) / Math.max(1, minNs));
-  return Math.max(1, Math.min(MAX_STEPS, Math.round(buckets / Math.max(1, doublings))));
 }

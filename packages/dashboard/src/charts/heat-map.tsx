@@ -1,0 +1,103 @@
+/** How many calls took how long, bucket by bucket. It shows what percentiles hide: a second mode, or a timeout's band. */
+import type { HistogramBucket } from '@kronicler/query';
+import { formatDuration } from '@kronicler/query/duration';
+import { countOf, formatCount } from '@kronicler/query/figures';
+import type { VNode } from 'preact';
+import type uPlot from 'uplot';
+import type { Answer } from '../data/api.ts';
+import { colourOf } from '../data/theme.ts';
+import type { Loaded } from '../data/use-loaded.ts';
+import { Await, Card } from '../parts/card.tsx';
+import { logTicks, shortDuration } from '../shared/axes.ts';
+import { type Grid, onGrid, startOf } from '../shared/grid.ts';
+import { logOf } from '../shared/histogram-bars.ts';
+import { type Drawing, Plot, TooltipLine } from './plot.tsx';
+
+const FAINTEST = 0.14;
+
+function drawingOf(grid: Grid, columns: HistogramBucket[][], most: number): Drawing {
+  const used = columns.filter((cells) => cells.length > 0);
+  const fromNs = Math.min(...used.map((cells) => cells[0].fromNs), 1e15);
+  const toNs = Math.max(...used.map((cells) => cells[cells.length - 1].toNs), fromNs + 1);
+  const ticks = logTicks(Math.max(1, fromNs), toNs, 6);
+  const colour = colourOf('heat');
+  function paint(plot: uPlot): void {
+    const x = (bucket: number): number => Math.round(plot.valToPos(startOf(grid, bucket), 'x', true));
+    const y = (ns: number): number => Math.round(plot.valToPos(logOf(ns), 'y', true));
+    const { ctx } = plot;
+    ctx.save();
+    ctx.fillStyle = colour;
+    for (const [bucket, cells] of columns.entries()) {
+      for (const cell of cells) {
+        ctx.globalAlpha = FAINTEST + (1 - FAINTEST) * Math.sqrt((cell.calls - 1) / Math.max(1, most - 1));
+        ctx.fillRect(
+          x(bucket),
+          y(cell.toNs),
+          Math.max(1, x(bucket + 1) - x(bucket)),
+          Math.max(1, y(cell.fromNs) - y(cell.toNs)),
+        );
+      }
+    }
+    ctx.restore();
+  }
+  return {
+    // uPlot draws a scale's axis only if a series is on it.
+    series: [{ values: columns.map(() => logOf(fromNs)), style: { paths: () => null, points: { show: false } } }],
+    range: [logOf(fromNs), logOf(toNs)],
+    ticks: ticks.map(logOf),
+    tickLabel: (value) => shortDuration(Math.round(10 ** value)),
+    paint,
+  };
+}
+
+export function HeatMap({ grid, series }: { grid: Grid; series: Loaded<Answer<'series'>> }): VNode {
+  const columns = onGrid(grid, series.data?.lines[0]?.points).map((point) => point?.histogram ?? []);
+  const most = Math.max(1, ...columns.map((cells) => Math.max(0, ...cells.map(({ calls }) => calls))));
+  const tooltip = (bucket: number, y: number): VNode => {
+    const cell = columns[bucket].find(({ fromNs, toNs }) => logOf(fromNs) <= y && y < logOf(toNs));
+    if (!cell)
+      return (
+        <TooltipLine
+          label="Any duration"
+          value={countOf(
+            columns[bucket].reduce((sum, { calls }) => sum + calls, 0),
+            'call',
+          )}
+        />
+      );
+    return (
+      <TooltipLine
+        label={`${formatDuration(cell.fromNs)} – ${formatDuration(cell.toNs)}`}
+        value={countOf(cell.calls, 'call')}
+      />
+    );
+  };
+  const sheet = () =>
+    columns.flatMap((cells, at) =>
+      cells.map((cell) => ({ start: new Date(startOf(grid, at)).toISOString(), ...cell })),
+    );
+  return (
+    <Card title="Heat map" hint="calls by time and duration" sheet={sheet}>
+      <div class="chart">
+        <Await loaded={series}>
+          {(data) => (
+            <>
+              <Plot
+                label="Heat map"
+                grid={grid}
+                draw={() => drawingOf(grid, columns, most)}
+                shown={[data]}
+                tooltip={tooltip}
+              />
+              <div class="legend">
+                <span>
+                  1 <i class="ramp" /> {formatCount(most)} calls
+                </span>
+              </div>
+            </>
+          )}
+        </Await>
+      </div>
+    </Card>
+  );
+}

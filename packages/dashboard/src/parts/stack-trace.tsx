@@ -1,0 +1,18 @@
+import type { RowDetails } from '@kronicler/query';
+import { plain } from '@kronicler/query/plain-text';
+import type { VNode } from 'preact';
+
+/** An error as it was thrown. Frames of Node and of dependencies are dimmed. */
+export function StackTrace({ error: { type, message, stack } }: { error: NonNullable<RowDetails['error']> }): VNode {
+  const text = stack.includes(message) && stack ? stack : `${type}: ${message}\n${stack}`.trimEnd();
+  return (
+    <pre class="code">
+      {text.split(/\r?\n/).map((line, at) => (
+        <span key={at} class={/^\s+at .*(node:|node_modules)/.test(line) ? 'muted' : undefined}>
+          {plain(line)}
+          {'\n'}
+        </span>
+      ))}
+    </pre>
+  );
+}

@@ -1,0 +1,118 @@
+/** A call and the calls inside it, along its own stretch of time. */
+import { formatDuration } from '@kronicler/query/duration';
+import { plain } from '@kronicler/query/plain-text';
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import type { Answer } from '../../data/api.ts';
+import { Icon } from '../../parts/icon.tsx';
+import { Badge, CaveatBadges, labelOf } from '../../parts/labels.tsx';
+import { linearTicks, shortDuration } from '../../shared/axes.ts';
+import { CallDetails } from './details.tsx';
+
+export type CallNode = Answer<'slowest'>['calls'][number]['children'][number];
+
+export interface Step {
+  call: CallNode;
+  depth: number;
+  /** After the outermost call's start. */
+  offsetNs: number;
+}
+
+const MOST_INDENTS = 16;
+
+/** Depth first, and without recursion, since a tree can be a chain of thousands. */
+export function stepsOf(root: CallNode): Step[] {
+  const steps: Step[] = [];
+  const waiting = [{ call: root, depth: 0 }];
+  for (let next = waiting.pop(); next; next = waiting.pop()) {
+    const { call, depth } = next;
+    steps.push({ call, depth, offsetNs: Number(BigInt(call.startNs) - BigInt(root.startNs)) });
+    for (const child of call.children.toReversed()) waiting.push({ call: child, depth: depth + 1 });
+  }
+  return steps;
+}
+
+const toggled = (list: number[], item: number): number[] =>
+  list.includes(item) ? list.filter((each) => each !== item) : [...list, item];
+
+export function Waterfall({ steps }: { steps: Step[] }): VNode {
+  const [folded, setFolded] = useState<number[]>([]);
+  const [opened, setOpened] = useState<number[]>([]);
+  // A callee that was not awaited can end after its caller.
+  const spanNs = Math.max(1, ...steps.map(({ call, offsetNs }) => offsetNs + call.durationNs));
+  const across = (ns: number): string => `${(ns / spanNs) * 100}%`;
+  const ticks = linearTicks(spanNs, 'duration', 8).filter((ns) => ns < spanNs * 0.95);
+
+  let foldedDepth = Number.POSITIVE_INFINITY;
+  const rows = steps.map(({ call, depth, offsetNs }, at) => {
+    if (depth > foldedDepth) return null;
+    const isFolded = folded.includes(at);
+    foldedDepth = isFolded ? depth : Number.POSITIVE_INFINITY;
+    const name = labelOf(call.name);
+    return (
+      <li key={at}>
+        <div class="step">
+          <span class="label" style={{ paddingLeft: `${Math.min(depth, MOST_INDENTS) * 14}px` }}>
+            {call.children.length > 0 ? (
+              <button
+                type="button"
+                class="fold"
+                aria-expanded={!isFolded}
+                aria-label={`The calls inside ${name}`}
+                onClick={() => setFolded(toggled(folded, at))}
+              >
+                <Icon name="down" />
+              </button>
+            ) : (
+              <span class="fold" />
+            )}
+            <button
+              type="button"
+              class="clip"
+              data-row
+              title={name}
+              aria-expanded={opened.includes(at)}
+              onClick={() => setOpened(toggled(opened, at))}
+            >
+              {name}
+            </button>
+            {call.error && <Badge tone="critical">failed</Badge>}
+            <CaveatBadges of={call} />
+          </span>
+          <span class="time">{formatDuration(call.durationNs)}</span>
+          <span class="lane" aria-hidden="true" style={{ backgroundSize: `${across(ticks[1] ?? spanNs)} 100%` }}>
+            <i
+              class={call.error ? 'span failed' : call.busyNs * 2 < call.durationNs ? 'span waiting' : 'span'}
+              style={{ left: across(offsetNs), width: across(call.durationNs) }}
+            />
+            {call.details?.marks?.map(({ name, atNs }, index) => (
+              <i
+                key={index}
+                class="pin"
+                title={`${plain(name)} at ${formatDuration(atNs)}`}
+                style={{ left: across(offsetNs + atNs) }}
+              />
+            ))}
+          </span>
+        </div>
+        {opened.includes(at) && <CallDetails call={call} offsetNs={offsetNs} />}
+      </li>
+    );
+  });
+  return (
+    <div class="waterfall">
+      <div class="step ruler" aria-hidden="true">
+        <span class="label">Call</span>
+        <span class="time">Duration</span>
+        <span class="lane">
+          {ticks.map((ns) => (
+            <span key={ns} style={{ left: across(ns) }}>
+              {shortDuration(ns)}
+            </span>
+          ))}
+        </span>
+      </div>
+      <ol>{rows}</ol>
+    </div>
+  );
+}

@@ -1,0 +1,107 @@
+/** Callers above, callees below, each as wide as its time. One frame is in the tab order, and the arrow keys move it. */
+import type { TreeNode } from '@kronicler/query';
+import { formatDuration } from '@kronicler/query/duration';
+import { formatCount, formatShare } from '@kronicler/query/figures';
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { TooltipLine } from '../../charts/plot.tsx';
+import { labelOf, placeOf } from '../../parts/labels.tsx';
+import type { Frame, Measure } from './layout.ts';
+
+const ROW_PX = 26;
+const HUES = [232, 205, 172, 140, 42, 22, 330, 275];
+
+/** Functions of one file share a colour. */
+function hueOf({ file }: TreeNode): number {
+  let hash = 0;
+  for (const character of file) hash = Math.imul(hash, 31) + (character.codePointAt(0) as number);
+  return HUES[(hash >>> 0) % HUES.length];
+}
+
+function neighbour(frames: Frame[], from: Frame, key: string): Frame | undefined {
+  const row = frames.filter(({ depth }) => depth === from.depth);
+  if (key === 'ArrowUp') return from.parent;
+  if (key === 'ArrowDown') return frames.find(({ parent }) => parent === from);
+  return row[row.indexOf(from) + (key === 'ArrowLeft' ? -1 : 1)];
+}
+
+interface GraphProps {
+  frames: Frame[];
+  measure: Measure;
+  /** The depth of the frame that is zoomed to. */
+  zoomed: number;
+  matches(node: TreeNode): boolean;
+  onZoom(frame: Frame): void;
+}
+
+export function Graph({ frames, measure, zoomed, matches, onZoom }: GraphProps): VNode {
+  const [pointedAt, point] = useState(-1);
+  const pointed = frames[pointedAt];
+  const depth = Math.max(...frames.map((frame) => frame.depth));
+  const move = (event: KeyboardEvent, from: Frame): void => {
+    if (!event.key.startsWith('Arrow') || event.altKey) return;
+    event.preventDefault();
+    const buttons = (event.currentTarget as HTMLElement).parentElement?.querySelectorAll('button');
+    buttons?.[frames.indexOf(neighbour(frames, from, event.key) ?? from)].focus();
+  };
+  const middle = pointed && pointed.left + pointed.width / 2;
+  return (
+    <div class="flame" style={{ height: `${(depth + 1) * ROW_PX}px` }}>
+      {frames.map((frame, at) => {
+        const { node } = frame;
+        const time = `${node.sampled ? '~' : ''}${formatDuration(node[measure])}`;
+        return (
+          <button
+            type="button"
+            key={at}
+            class={`${node.truncated ? 'neutral' : ''} ${frame.depth < zoomed || !matches(node) ? 'faded' : ''}`}
+            style={{
+              left: `${frame.left * 100}%`,
+              width: `${frame.width * 100}%`,
+              top: `${frame.depth * ROW_PX}px`,
+              '--hue': hueOf(node),
+            }}
+            tabIndex={at === zoomed ? 0 : -1}
+            aria-label={`${labelOf(node.name)}, ${time}`}
+            onClick={() => onZoom(frame)}
+            onKeyDown={(event) => move(event, frame)}
+            onPointerEnter={() => point(at)}
+            onPointerLeave={() => point(-1)}
+            onFocus={() => point(at)}
+            onBlur={() => point(-1)}
+          >
+            {frame.width > 0.02 && (
+              <span>
+                {labelOf(node.name)} <small>{time}</small>
+              </span>
+            )}
+          </button>
+        );
+      })}
+      {pointed && (
+        <div
+          class="tooltip"
+          style={{
+            left: `${middle * 100}%`,
+            top: `${(pointed.depth + 1) * ROW_PX + 4}px`,
+            translate: `${middle * -100}%`,
+          }}
+        >
+          <p>
+            <b class="clip">{labelOf(pointed.node.name)}</b>
+          </p>
+          <p class="muted">
+            <span class="clip">{placeOf(pointed.node)}</span>
+          </p>
+          <TooltipLine label="Total" value={formatDuration(pointed.node.totalNs)} />
+          <TooltipLine label="Self" value={formatDuration(pointed.node.selfNs)} />
+          <TooltipLine label="Busy" value={formatDuration(pointed.node.busyNs)} />
+          <TooltipLine label="Calls" value={formatCount(pointed.node.calls)} />
+          <TooltipLine label="Share of all" value={formatShare(pointed.node[measure] / frames[0].node[measure])} />
+          {pointed.node.sampled && <p class="muted">Sampled: an estimate.</p>}
+          {pointed.node.recursive && <p class="muted">Its recursive calls are folded in.</p>}
+        </div>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,59 @@
+/** Where each call path goes in the flame graph. */
+import type { TreeNode } from '@kronicler/query';
+
+export type Measure = 'totalNs' | 'busyNs';
+
+export interface Frame {
+  node: TreeNode;
+  parent: Frame | undefined;
+  depth: number;
+  /** Fractions of the graph's width. */
+  left: number;
+  width: number;
+}
+
+export interface Layout {
+  /** Depth first. */
+  frames: Frame[];
+  /** Some callees ran at once for longer than their caller, and were narrowed to fit. */
+  squeezed: boolean;
+  /** Some paths were too narrow to draw. */
+  pruned: boolean;
+}
+
+const NARROWEST = 0.002;
+
+/** `trail` leads from the top of the tree to the node that fills the width. */
+export function layOut(trail: TreeNode[], measure: Measure): Layout {
+  const layout: Layout = { frames: [], squeezed: false, pruned: false };
+  function add(node: TreeNode, parent: Frame | undefined, left: number, width: number): Frame {
+    const frame = { node, parent, depth: parent ? parent.depth + 1 : 0, left, width };
+    layout.frames.push(frame);
+    return frame;
+  }
+  function addCallees(frame: Frame): void {
+    const { children, [measure]: ownNs } = frame.node;
+    const calleesNs = children.reduce((sum, child) => sum + child[measure], 0);
+    layout.squeezed ||= calleesNs > ownNs * 1.01;
+    let { left } = frame;
+    for (const child of children.toSorted((a, b) => b[measure] - a[measure])) {
+      const width = (frame.width * child[measure]) / Math.max(1, ownNs, calleesNs);
+      if (width < NARROWEST) {
+        layout.pruned = true;
+        return;
+      }
+      addCallees(add(child, frame, left, width));
+      left += width;
+    }
+  }
+  addCallees(trail.reduce<Frame | undefined>((parent, node) => add(node, parent, 0, 1), undefined) as Frame);
+  return layout;
+}
+
+/** One node above all the roots. */
+export function topOf(roots: TreeNode[]): TreeNode {
+  const sum = (key: Measure | 'calls' | 'errors'): number => roots.reduce((total, root) => total + root[key], 0);
+  const figures = { calls: sum('calls'), errors: sum('errors'), totalNs: sum('totalNs'), busyNs: sum('busyNs') };
+  const flags = { sampled: roots.some(({ sampled }) => sampled), recursive: false, truncated: true };
+  return { name: 'All', file: '', line: 0, ...figures, selfNs: 0, share: 1, ...flags, children: roots };
+}

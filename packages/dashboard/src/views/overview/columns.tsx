@@ -1,0 +1,68 @@
+/** The columns of the table of functions. */
+import type { Thresholds } from '@kronicler/http/api/answers';
+import type { FunctionStats } from '@kronicler/query';
+import { formatDuration } from '@kronicler/query/duration';
+import { Sparkline } from '../../charts/sparkline.tsx';
+import { callsColumn, durationColumn, errorsColumn, nameColumn } from '../../parts/columns.tsx';
+import { IconButton } from '../../parts/controls.tsx';
+import { Health, type Level, type Rise } from '../../parts/health.tsx';
+import { labelOf } from '../../parts/labels.tsx';
+import { type Column, Meter } from '../../parts/table.tsx';
+
+export interface FunctionRow extends FunctionStats {
+  key: string;
+  level: Level;
+  rise?: Rise;
+}
+
+interface Setting {
+  thresholds: Thresholds;
+  mostTotalNs: number;
+  trendOf(row: FunctionRow): (number | undefined)[] | undefined;
+  hide(row: FunctionRow): void;
+}
+
+const URGENCY: Record<Level, number> = { critical: 4, warning: 2, ok: 0, untimed: -1 };
+
+export function functionColumns({ thresholds, mostTotalNs, trendOf, hide }: Setting): Column<FunctionRow>[] {
+  return [
+    nameColumn(),
+    {
+      key: 'health',
+      title: 'Health',
+      kind: 'text',
+      from: 'tablet',
+      cell: ({ level, rise }) => <Health level={level} rise={rise} thresholds={thresholds} />,
+      order: ({ level, rise }) => URGENCY[level] + (rise ? 1 : 0),
+    },
+    {
+      key: 'trend',
+      title: 'Mean over time',
+      kind: 'text',
+      from: 'laptop',
+      cell: (row) => <Sparkline values={trendOf(row)} />,
+    },
+    callsColumn({ from: 'tablet' }),
+    errorsColumn({ from: 'tablet' }),
+    durationColumn('meanNs', 'Mean', {
+      cell: ({ meanNs, level }) => (
+        <span class={`mean ${level}`}>{level === 'untimed' ? '–' : formatDuration(meanNs)}</span>
+      ),
+    }),
+    durationColumn('p50Ns', 'p50', { from: 'desktop', about: 'Half of the calls took at most this long' }),
+    durationColumn('p95Ns', 'p95', { from: 'tablet', about: '95% of the calls took at most this long' }),
+    durationColumn('p99Ns', 'p99', { from: 'laptop', about: '99% of the calls took at most this long' }),
+    durationColumn('maxNs', 'Max', { from: 'desktop' }),
+    durationColumn('selfNs', 'Self', { from: 'laptop', about: 'The total, less the time in captured callees' }),
+    durationColumn('totalNs', 'Total', {
+      about: 'The time of all its calls, added up',
+      cell: ({ totalNs }) => <Meter share={totalNs / mostTotalNs}>{formatDuration(totalNs)}</Meter>,
+    }),
+    {
+      key: 'hide',
+      title: '',
+      from: 'tablet',
+      cell: (row) => <IconButton icon="hide" label={`Hide ${labelOf(row.name)}`} onClick={() => hide(row)} />,
+    },
+  ];
+}
