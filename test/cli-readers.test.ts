@@ -182,6 +182,21 @@ describe.concurrent('a store with caveats and hostile names', () => {
   });
 });
 
+test('kr prune expires rows but keeps totals, and readers say so', async () => {
+  const at = ['--dir', join(dir, 'pruned')];
+  writeStore(at[1], [
+    { id: 'long', calls: Array.from({ length: 5000 }, (_, k) => ({ name: 'f', atNs: k * 1e6, durationNs: k })) },
+  ]);
+  const totals = async () => (await krJson(dir, ['stats', ...at])).functions;
+  const before = await totals();
+  expect(await text(['prune', '--before', '2030-01-01', '--dry-run', ...at])).toContain('Would delete 5,000 calls');
+  expect((await krJson(dir, ['prune', '--max-size', '0', ...at])).rowsExpired).toBeGreaterThan(4000);
+  expect(await totals()).toEqual(before);
+  expect(await text(['slowest', ...at])).toMatch(/^1\. f {2}5\.00 µs.*Expired: rows from before/s);
+  await kr(dir, ['prune', '--before', '2030-01-01', ...at]);
+  expect(await totals()).toEqual([]);
+});
+
 describe.concurrent('with a real program', () => {
   test('a stuck thread shows in kr slowest after kill -9', async () => {
     const project = makeProject({ 'app.js': 'function spin() { for (;;); }\nfunction main() { spin(); }\nmain();' });

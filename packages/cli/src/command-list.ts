@@ -19,5 +19,6 @@ export const COMMANDS: Record<string, Entry> = {
   suggest: ['Functions whose probes cost more than they tell', () => import('./commands/suggest.ts')],
   export: ['Write CSV, JSON, NDJSON, Parquet, a trace or folded stacks', () => import('./commands/export.ts')],
   import: ["Add rows from an export, or from the Python Kronicler's logs", () => import('./commands/import.ts')],
+  prune: ['Apply retention now, and compact the store', () => import('./commands/prune.ts')],
   doctor: ['Find out why there is no data', () => import('./commands/doctor.ts')],
 };

@@ -77,7 +77,7 @@ export interface FunctionStats extends FunctionLabel, Totals, Percentiles, Resou
   histogram?: HistogramBucket[];
 }
 
-/** `spread` is the slowest call's lead over the median, as a multiple of it. Names and files rise; the rest fall. */
+/** `spread` is the slowest call's lead over the median, divided by the median plus 1 ms. Names and files rise; the rest fall. */
 export type StatsSort =
   | 'total'
   | 'self'

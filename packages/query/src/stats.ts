@@ -79,8 +79,11 @@ export function functionStatsOf(group: Group, histograms = false): FunctionStats
   return stats;
 }
 
+/** Added to the median, or any function of microseconds in which one pause of the process fell would lead. */
+const SPREAD_FLOOR_NS = 1e6;
+
 export function spreadOf({ maxNs, p50Ns }: FunctionStats): number {
-  return (maxNs - p50Ns) / Math.max(1, p50Ns);
+  return (maxNs - p50Ns) / (p50Ns + SPREAD_FLOOR_NS);
 }
 
 const compareText = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0);

@@ -1,5 +1,5 @@
 /** The table of `kr stats`. */
-import type { FunctionStats, StatsSort } from '@kronicler/query';
+import { type FunctionStats, type StatsSort, spreadOf } from '@kronicler/query';
 import { formatDuration } from '@kronicler/query/duration';
 import { formatAmount, formatCount } from '@kronicler/query/figures';
 import type { Screen } from '../terminal/screen.ts';
@@ -13,7 +13,6 @@ const SPIKE_NS = 5e6;
 
 type DurationKey = keyof FunctionStats & `${string}Ns`;
 
-const timesMedian = ({ maxNs, p50Ns }: FunctionStats): number => maxNs / Math.max(1, p50Ns);
 const isSpike = (ns: number, { p50Ns }: FunctionStats): boolean => ns >= SPIKE_NS && ns >= SPIKE_RATIO * p50Ns;
 
 export function durationColumn(title: string, key: DurationKey, rank?: number): Column<FunctionStats> {
@@ -44,7 +43,7 @@ const EXTRA: Partial<Record<StatsSort, Column<FunctionStats>>> = {
   min: durationColumn('min', 'minNs'),
   p90: durationColumn('p90', 'p90Ns'),
   p999: durationColumn('p99.9', 'p999Ns'),
-  spread: { title: 'max/p50', cell: (row) => (row.timedCalls > 0 ? `${formatAmount(timesMedian(row))}×` : '–') },
+  spread: { title: 'spread', cell: (row) => (row.timedCalls > 0 ? formatAmount(spreadOf(row)) : '–') },
 };
 
 export function statsTable(screen: Screen, rows: FunctionStats[], sort: StatsSort): Table {
@@ -75,7 +74,7 @@ export function statsTable(screen: Screen, rows: FunctionStats[], sort: StatsSor
 export function spikeNote(rows: FunctionStats[]): Note[] {
   const spiky = rows.filter((row) => isSpike(row.maxNs, row));
   const longestNs = spiky.reduce((most, { maxNs }) => Math.max(most, maxNs), 0);
-  const [worst] = spiky.filter(({ maxNs }) => maxNs >= longestNs / 2).sort((a, b) => timesMedian(b) - timesMedian(a));
+  const [worst] = spiky.filter(({ maxNs }) => maxNs >= longestNs / 2).sort((a, b) => spreadOf(b) - spreadOf(a));
   if (!worst) return [];
   const figures = `usually takes ${formatDuration(worst.p50Ns)}, but has taken ${formatDuration(worst.maxNs)}`;
   return [{ text: `${worst.name} ${figures}. See inside: \`kr slowest ${asArgument(worst.name)}\``, style: 'yellow' }];
