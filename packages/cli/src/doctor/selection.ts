@@ -55,17 +55,21 @@ function checkSettings(project: Project, setup: Setup, settings: Settings): Find
     });
   }
 
-  const globs = settings.include.filter((glob) => !glob.startsWith('!'));
+  const globs = globsOf(settings).filter((glob) => !glob.startsWith('!'));
   const files = [...new Set([...project.files, ...globs.flatMap((glob) => unlistedFiles(project, glob))])].filter(
     (file) => (SCRIPT_FILE.test(file) || COMPONENT_FILE.test(file)) && !/\.d\.[cm]?ts$/.test(file),
   );
   for (const glob of globs) {
-    const rulesFor = compileRules({ ...settings, enabled: true, include: [glob], exclude: [] });
+    const rulesFor = compileRules({ ...settings, enabled: true, include: [glob], exclude: [], rules: [] });
     if (files.some((file) => rulesFor(join(project.root, file))?.included)) continue;
     const message = `The glob ${JSON.stringify(glob)} matches no source file. ${hintFor(glob, files, settings)}`;
     findings.push({ level: 'problem', code: 'glob-matches-nothing', message });
   }
   return [...findings, ...countSites(project, files, { ...settings, enabled: true })];
+}
+
+function globsOf({ include, rules }: Settings): string[] {
+  return [...new Set([...include, ...rules.flatMap((rule) => rule.include)])];
 }
 
 /** A glob may name a folder that the listing does not enter. */
@@ -124,7 +128,7 @@ function countSites(project: Project, files: string[], settings: Settings): Find
     const message = `Selected: ${count(totals.sites, 'function')} in ${count(totals.files, 'file')}, ${totals.marked} by marker.`;
     return [...findings, { level: 'ok', code: 'selected', message }];
   }
-  if (settings.include.length === 0) {
+  if (globsOf(settings).length === 0) {
     const message = `No function is selected. Put // @capture above one, or put a glob in ${CONFIG_FILE}:`;
     const glob = files.some((file) => file.startsWith('src/')) ? 'src/**' : '**';
     return [

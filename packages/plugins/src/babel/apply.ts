@@ -101,7 +101,7 @@ function applyEdit(
         const kept = statements.findLastIndex(({ end }) => end != null && end - offset <= (edit.from ?? 0)) + 1;
         holder.body = [...statements.slice(0, kept), ...build(edit.template, statements.slice(kept))];
       } else {
-        Object.assign(node, { body: block(build(edit.template, [holder])), expression: false });
+        Object.assign(node, { body: { ...block(build(edit.template, [holder])), loc: holder.loc }, expression: false });
       }
       return current;
     }

@@ -4,6 +4,8 @@ import { type Template, unknownSyntax } from '../tree/template.ts';
 import type { BabelNode } from './node.ts';
 
 export function build({ nodes, hole, renamed }: Template, filling: BabelNode[] = []): BabelNode[] {
+  let holesFilled = 0;
+
   function list(items: Node[]): BabelNode[] {
     const built: BabelNode[] = [];
     for (const item of items) {
@@ -18,7 +20,10 @@ export function build({ nodes, hole, renamed }: Template, filling: BabelNode[] =
   function one(node: Node): BabelNode {
     switch (node.type) {
       case 'Identifier':
-        if (node.name === hole) return filling[0];
+        if (node.name === hole) {
+          holesFilled++;
+          return filling[0];
+        }
         return {
           type: 'Identifier',
           name: renamed && Object.hasOwn(renamed, node.name) ? renamed[node.name] : node.name,
@@ -32,6 +37,12 @@ export function build({ nodes, hole, renamed }: Template, filling: BabelNode[] =
       case 'Property': {
         const { computed, shorthand } = node;
         return { type: 'ObjectProperty', key: one(node.key), value: one(node.value), computed, shorthand };
+      }
+      case 'ExpressionStatement': {
+        const before = holesFilled;
+        const expression = one(node.expression);
+        // Coverage counts an arrow's expression as a statement, which this now is.
+        return { type: node.type, expression, loc: holesFilled > before ? filling[0].loc : undefined };
       }
       case 'BlockStatement':
         return block(list(node.body));

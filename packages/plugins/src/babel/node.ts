@@ -20,6 +20,7 @@ export interface BabelApi {
   types: BabelTypes;
   assertVersion(range: string): void;
   cache: { using(key: () => string): string };
+  caller(ask: (caller?: { name: string }) => boolean): boolean;
   /** From Babel 7.17. */
   addExternalDependency?(path: string): void;
 }

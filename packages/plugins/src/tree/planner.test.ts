@@ -1,0 +1,21 @@
+import { join } from 'node:path';
+import { loadSettings } from '@kronicler/config';
+import { parseSync } from 'oxc-parser';
+import { expect, test, vi } from 'vitest';
+import { createPlanner } from './planner.ts';
+
+vi.mock('oxc-parser', async (original) => {
+  const parser = await original();
+  return { ...parser, parseSync: vi.fn(parser.parseSync) };
+});
+
+test('a file is parsed only if it has a marker or a glob matches it', () => {
+  const settings = loadSettings({ include: 'src/**' }, { environment: {} });
+  const planFor = (file, text) => createPlanner(settings)(join(settings.root, file), text, {});
+
+  expect(planFor('lib/a.ts', 'function f() {}')).toBeUndefined();
+  expect(parseSync).not.toHaveBeenCalled();
+  expect(planFor('lib/a.ts', '// @capture\nfunction f() {}').sites).toHaveLength(1);
+  expect(planFor('src/a.ts', 'function f() {}').sites).toHaveLength(1);
+  expect(parseSync).toHaveBeenCalledTimes(2);
+});

@@ -1,0 +1,206 @@
+/** What is peculiar to the TypeScript transformer. The conformance suite has what the probes do. */
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { afterAll, describe, expect, test } from 'vitest';
+import { linkCompilers } from './support/compilers.ts';
+import { makeProject, node, removeFolder, writeFiles } from './support/project.ts';
+import { snippets } from './support/snippets.ts';
+import { takeSites } from './support/stored-sites.ts';
+
+const OPTIONS = {
+  target: 'es2022',
+  module: 'nodenext',
+  lib: ['es5'],
+  types: [],
+  skipLibCheck: true,
+  rootDir: 'src',
+  outDir: 'dist',
+};
+const MAIN = 'export function double(n: number): number {\n  return n * 2;\n}\ndouble(2);\n';
+const DOUBLE = ['src/main.ts:1 double ×1'];
+
+const folders = [];
+afterAll(() => folders.forEach(removeFolder));
+
+function project(sets, files = {}, options = {}) {
+  const tsconfig = JSON.stringify({ compilerOptions: { ...OPTIONS, ...options }, include: ['src'] });
+  const dir = makeProject({
+    'package.json': '{ "name": "app" }',
+    'tsconfig.json': tsconfig,
+    'src/main.ts': MAIN,
+    ...files,
+  });
+  folders.push(dir);
+  for (const set of sets) linkCompilers(dir, set);
+  return dir;
+}
+
+async function succeed(dir, args, env = {}) {
+  const result = await node(dir, args, env);
+  expect(result.code, result.stdout + result.stderr).toBe(0);
+  return result;
+}
+
+describe.each(['typescript-5', 'typescript-6'])('%s', (set) => {
+  const dir = project([set]);
+  const require = createRequire(join(dir, 'main.js'));
+  const ts = require('typescript');
+  const kronicler = require('kronicler/typescript');
+
+  function compile(source, compilerOptions = {}, others = [], fileName = 'src/a.ts') {
+    const program = { getCompilerOptions: () => ({ configFilePath: join(dir, 'tsconfig.json') }) };
+    const ours = kronicler(program, { include: 'src' });
+    const { outputText } = ts.transpileModule(source, {
+      fileName: join(dir, fileName),
+      compilerOptions: { target: 'es2022', module: 'commonjs', ignoreDeprecations: '6.0', ...compilerOptions },
+      transformers: { before: others.map((other) => other ?? ours).concat(ours) },
+    });
+    return outputText;
+  }
+
+  async function run(code, name = 'out.cjs') {
+    writeFiles(dir, { [name]: code });
+    return (await succeed(dir, [name])).stdout;
+  }
+
+  test.each([
+    ['a script under CommonJS', 'function f() {} f();', { module: 'commonjs' }, 'out.cjs'],
+    ['a file with only types to import', "import type { A } from './a'; function f() {} f();", {}, 'out.cjs'],
+    ['UMD', 'export function f() {} f();', { module: 'umd' }, 'out.cjs'],
+    [
+      'preserved require',
+      "import os = require('os'); function f() { os.EOL; } f();",
+      { module: 'preserve' },
+      'out.cjs',
+    ],
+    ['preserved import', 'export function f() {} f();', { module: 'preserve' }, 'out.mjs'],
+    ['ESM with only types to export', 'export type A = 1; function f() {} f();', { module: 'esnext' }, 'out.mjs'],
+  ])('reaches the runtime from %s', async (_, source, options, name) => {
+    await run(compile(source, options), name);
+    expect(takeSites(dir)).toEqual(['src/a.ts:1 f ×1']);
+  });
+
+  test('markers work with removeComments, and a licence stays on top without it', () => {
+    const source = '/*! licence */\n\n// @capture\nexport function f() {\n  // why\n  return 1;\n}';
+    expect(compile(source, { removeComments: true }, [], 'other.ts')).toMatch(/site\("f", 4, 1\)/);
+    const kept = compile(source, { module: 'esnext' });
+    expect(kept).toMatch(/^\/\*! licence \*\/\s*import/);
+    expect(kept.match(/\/\/ why/g)).toHaveLength(1);
+  });
+
+  test('listed twice, it captures once', () => {
+    expect(compile(MAIN, {}, [undefined])).toBe(compile(MAIN));
+  });
+
+  test('code compiled down to ES5 runs the same', async () => {
+    const source = `class Base { constructor(public n: number) {} }
+      class Box extends Base { field = 1; constructor({ n }, ...rest) { super(n); if (rest.length) return; } }
+      function find(items) { for (const item of items) { if (items.some(() => item > 1)) return item; } }
+      function* count() { try { yield 1; yield 2; } finally { console.log('closed'); } }
+      async function load() { try { await Promise.reject(1); } catch { return [...count()]; } }
+      load().then((items) => console.log(items, find(items), new Box({ n: 3 }, 0)));`;
+    const code = compile(source, { target: 'es5', downlevelIteration: true });
+    expect(await run(code)).toBe('closed\n[ 1, 2 ] 2 Box { n: 3, field: 1 }\n');
+    expect(takeSites(dir).map((site) => site.split(' ')[1])).toEqual([
+      'Base.constructor',
+      'Box.constructor',
+      'find',
+      'count',
+      'load',
+    ]);
+  });
+
+  test('a class inside a captured function keeps its decorator metadata', () => {
+    const source = `import { Service, inject } from './service';
+      export function make() { @inject class A { constructor(a: Service, b: string) {} } return A; }`;
+    const metadata = (code) => /"design:paramtypes", .*/.exec(code)[0];
+    const options = { experimentalDecorators: true, emitDecoratorMetadata: true };
+    expect(metadata(compile(source, options))).toContain('service_1.Service');
+    expect(metadata(compile(source, options))).toBe(metadata(compile(source, options, [], 'other.ts')));
+  });
+});
+
+describe.concurrent('the snippets of docs/setup.md', () => {
+  // The conformance suite has it on TypeScript 5.
+  test('ts-patch, which leaves diagnostics and declarations alone', async () => {
+    const { plugins } = JSON.parse(snippets('setup.md', 'ts-patch')[0]).compilerOptions;
+    const files = { 'src/wrong.ts': 'export const wrong = (a: number) => { const b: string = a; return { b }; };' };
+    const dir = project(['typescript-6'], files, {
+      plugins,
+      declaration: true,
+      isolatedModules: true,
+      noImplicitReturns: true,
+    });
+    const build = async (program) => ({
+      ...(await node(dir, [program])),
+      types: readFileSync(join(dir, 'dist/wrong.d.ts'), 'utf8'),
+    });
+    const plain = await build('node_modules/typescript/bin/tsc');
+    expect(plain.stdout).toContain('TS2322');
+    expect(await build('node_modules/ts-patch/bin/tspc.js')).toEqual(plain);
+    await succeed(dir, ['dist/main.js']);
+    expect(takeSites(dir)).toEqual(DOUBLE);
+  });
+
+  test('ts-loader', async () => {
+    const dir = project(['typescript-5'], {
+      'webpack.config.cjs': snippets('setup.md', 'ts-loader')[0],
+      'build.js': `require('webpack')({ ...require('./webpack.config.cjs'), mode: 'none' }, (error, stats) => {
+        if (error || stats.hasErrors()) throw error ?? new Error(stats.toString());
+      });`,
+    });
+    await succeed(dir, ['build.js']);
+    await succeed(dir, ['dist/main.js']);
+    expect(takeSites(dir)).toEqual(DOUBLE);
+  });
+
+  test('ts-jest, whose cache follows KRONICLER_ENABLED', async () => {
+    const files = {
+      'jest.config.json': snippets('setup.md', 'ts-jest')[0],
+      'main.test.js': "test('loads', () => expect(require('./src/main.ts').double).toHaveLength(1));",
+    };
+    const dir = project(['jest'], files, { isolatedModules: true });
+    const jest = ['node_modules/jest/bin/jest.js', '--cacheDirectory=cache', '--no-watchman'];
+    // ts-jest looks for a transformer from its own folder, which here is a link out of the project.
+    const NODE_PATH = join(dir, 'node_modules');
+    await succeed(dir, jest, { NODE_PATH, KRONICLER_ENABLED: 'false' });
+    await succeed(dir, jest, { NODE_PATH });
+    expect(takeSites(dir)).toEqual(DOUBLE);
+  });
+
+  test('the Nest CLI, with a controller that serves a request', async () => {
+    const files = {
+      'nest-cli.json': snippets('setup.md', 'The Nest CLI')[0],
+      'src/main.ts': `import { Controller, Get, Injectable, Module, Param, ParseIntPipe } from '@nestjs/common';
+        import { NestFactory } from '@nestjs/core';
+        import { capture } from 'kronicler';
+        @Injectable() class Users { async find(id: number) { return { id }; } }
+        @Controller('users') class UsersController {
+          constructor(private readonly users: Users) {}
+          @Get(':id') @capture({ name: 'show user' })
+          async show(@Param('id', ParseIntPipe) id: number) { return await this.users.find(id); }
+        }
+        @Module({ controllers: [UsersController], providers: [Users] }) class App {}
+        NestFactory.create(App, { logger: false }).then(async (app) => {
+          await app.listen(0, '127.0.0.1');
+          console.log(await (await fetch(\`\${await app.getUrl()}/users/7\`)).text());
+          await app.close();
+        });`,
+    };
+    const options = { experimentalDecorators: true, emitDecoratorMetadata: true, noCheck: true, lib: ['es2022'] };
+    const dir = project(['nest', 'typescript-5'], files, options);
+    await succeed(dir, ['node_modules/@nestjs/cli/bin/nest.js', 'build']);
+    expect((await succeed(dir, ['dist/main.js'])).stdout).toBe('{"id":7}\n');
+    expect(takeSites(dir)).toEqual([
+      'src/main.ts:4 Users.find ×1',
+      'src/main.ts:6 UsersController.constructor ×1',
+      'src/main.ts:8 show user ×1',
+    ]);
+  });
+});
+
+test('on TypeScript 7 it names kr tsc', async () => {
+  const { stderr } = await node(project(['typescript-7']), ['-e', "require('kronicler/typescript')()"]);
+  expect(stderr).toMatch(/TypeScript 7\.[\d.]+ takes no transformers\. Build with "kr tsc"/);
+});
