@@ -48,7 +48,13 @@ describe.concurrent('kr doctor', () => {
     ['Babel', { 'babel.config.json': snippets('setup.md', 'Babel')[0] }],
     ['ts-loader', { 'webpack.config.cjs': snippets('setup.md', 'ts-loader')[0] }],
     ['Nest', { 'nest-cli.json': snippets('setup.md', 'The Nest CLI')[0] }],
-    ['SWC', { '.swcrc': '{ "jsc": { "experimental": { "plugins": [["kronicler/swc", { "include": "src" }]] } } }' }],
+    [
+      'SWC',
+      {
+        '.swcrc':
+          '{ "jsc": { "experimental": { "plugins": [["kronicler/swc", { "include": "src", "swc": "1.16" }]] } } }',
+      },
+    ],
     ['kr tsc', { 'package.json': snippets('setup.md', 'tsc')[0], 'tsconfig.json': '{}' }],
     ['tspc', { ...scripts({ check: 'tsc --noEmit', build: 'rm -rf dist && tspc' }), 'tsconfig.json': TS_PATCH }],
     ['kr run', scripts({ start: "kr run -i 'src/**' src/app.ts" })],

@@ -62,7 +62,7 @@ function checkTool(tool: Tool, project: Project): Toolchain {
       setups: working.map((use) => ({
         place: use.file,
         builds: true,
-        options: use.options,
+        options: use.entry === 'swc' && use.options ? withoutSwcVersion(use.options) : use.options,
       })),
     };
   }
@@ -75,6 +75,11 @@ function checkTool(tool: Tool, project: Project): Toolchain {
       : `kronicler/${wrong.entry} is imported but never used`;
   const lines = tool.lines(/\brequire\(|module\.exports/.test(configs.get(place) ?? '') ? '.cjs' : place);
   return { findings: [{ level: 'problem', code: MISSING, message: `${why}. Add to ${place}:`, lines }], setups: [] };
+}
+
+/** The one option that only the SWC plugin takes. */
+function withoutSwcVersion(options: object): object {
+  return Object.fromEntries(Object.entries(options).filter(([key]) => key !== 'swc'));
 }
 
 /** `kr run` and `kronicler/register`. */

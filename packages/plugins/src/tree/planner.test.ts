@@ -9,6 +9,9 @@ vi.mock('oxc-parser', async (original) => {
   return { ...parser, parseSync: vi.fn(parser.parseSync) };
 });
 
+// It finds the built package, which the sources are not in.
+vi.mock('../own-package.ts', () => ({ isOwnFile: () => false }));
+
 test('a file is parsed only if it has a marker or a glob matches it', () => {
   const settings = loadSettings({ include: 'src/**' }, { environment: {} });
   const planFor = (file, text) => createPlanner(settings)(join(settings.root, file), text, {});
