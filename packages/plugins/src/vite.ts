@@ -4,9 +4,10 @@ import { RUNTIME_MODULE } from '@kronicler/transform';
 import type { Plugin } from 'vite';
 import { type BundlerTransform, createBundlerTransform } from './bundler-transform.ts';
 import { distFile } from './own-package.ts';
-import { browserHooks } from './vite/browser.ts';
+import { browserHooks, runtimeOfPage } from './vite/browser.ts';
 import { type BrowserOptions, checkBrowserOptions } from './vite/browser-options.ts';
 import { withDashboard } from './vite/dashboard.ts';
+import { runtimeOfLibrary } from './vite/library.ts';
 
 interface VitestHooks {
   configureVitest(context: { project: { config: { setupFiles: string[]; browser: { enabled?: boolean } } } }): void;
@@ -23,6 +24,8 @@ export default function kronicler(given?: ViteOptions): Plugin {
   const { browser, ...options }: ViteOptions = checkPluginOptions(given, origin, ['browser']);
   let settings: Settings;
   let files: BundlerTransform;
+  const page = checkBrowserOptions(browser, origin);
+  const pageHooks = browserHooks(page, () => settings);
   const plugin: Plugin & VitestHooks = {
     name: 'kronicler',
     // Before TypeScript is compiled, while comments and lines are still the user's.
@@ -47,10 +50,15 @@ export default function kronicler(given?: ViteOptions): Plugin {
         return files.transform(code, id, { wantsMap, warn: (message) => this.warn(message) });
       },
     },
-    ...withDashboard(
-      browserHooks(checkBrowserOptions(browser, origin), () => settings),
-      () => settings,
-    ),
+    ...withDashboard(pageHooks, () => settings),
+    resolveId: {
+      order: 'pre',
+      filter: { id: /^kronicler\/runtime$/ },
+      handler(id) {
+        if (id !== RUNTIME_MODULE) return undefined;
+        return runtimeOfPage(this.environment, page, settings) ?? runtimeOfLibrary(this.environment);
+      },
+    },
     buildEnd(error) {
       if (!error) files.reportUnparsed((message) => this.warn(message));
     },

@@ -4,8 +4,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { join } from 'node:path';
 import type { Settings } from '@kronicler/config';
 import { readFlag, readSwitch } from '@kronicler/config/environment';
-import { RUNTIME_MODULE } from '@kronicler/transform';
-import type { Plugin, ResolvedConfig } from 'vite';
+import type { Environment, Plugin, ResolvedConfig } from 'vite';
 import { distFile, ownRequire } from '../own-package.ts';
 import type { BrowserOptions } from './browser-options.ts';
 
@@ -31,24 +30,24 @@ function labelsOf(root: string): string[] {
 const isTestRun = (config: Pick<ResolvedConfig, 'plugins'>): boolean =>
   config.plugins.some(({ name }) => name.startsWith('vitest'));
 
+/** Where `kronicler/runtime` leads, if this environment's calls are recorded in the page. */
+export function runtimeOfPage(
+  { config }: Environment,
+  options: BrowserOptions | undefined,
+  { enabled }: Settings,
+): string | undefined {
+  const hasEndpoint = options !== undefined && (config.command === 'serve' || options.endpoint !== undefined);
+  return config.consumer === 'client' && hasEndpoint && enabled && !isTestRun(config) ? RUNTIME_ID : undefined;
+}
+
 export function browserHooks(
   options: BrowserOptions | undefined,
   settings: () => Settings,
-): Pick<Plugin, 'resolveId' | 'load' | 'configureServer' | 'closeBundle'> {
+): Pick<Plugin, 'load' | 'configureServer' | 'closeBundle'> {
   if (!options) return {};
   // When Vite restarts, the new server is set up before the old one closes.
   const endpoints = new WeakMap<object, Ingest>();
   return {
-    resolveId: {
-      order: 'pre',
-      filter: { id: /^kronicler\/runtime$/ },
-      handler(id) {
-        const { config } = this.environment;
-        const hasEndpoint = config.command === 'serve' || options.endpoint !== undefined;
-        const records = config.consumer === 'client' && hasEndpoint && settings().enabled && !isTestRun(config);
-        return id === RUNTIME_MODULE && records ? RUNTIME_ID : undefined;
-      },
-    },
     load: {
       filter: { id: /kronicler-browser-runtime$/ },
       handler(id) {
