@@ -10,7 +10,6 @@ import {
   statsByRun,
 } from '../../packages/query/src/index.ts';
 import { prune } from '../../packages/store/src/prune.ts';
-import { seeded } from '../support/random.ts';
 import {
   age,
   DAY,
@@ -24,6 +23,7 @@ import {
   SECOND,
   scratchStore,
 } from '../support/known-stores.ts';
+import { seeded } from '../support/random.ts';
 
 const NAMES = ['parse', 'parseAll', 'Cart.get total', 'app.get("[:id]")', 'größe', 'save'];
 

@@ -5,8 +5,8 @@ import { build } from 'rolldown';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { openStore, statsNow } from '../../packages/query/src/index.ts';
 import { prune } from '../../packages/store/src/prune.ts';
-import { makeFolder, NODE, ROOT, removeFolder, start } from '../support/project.ts';
 import { age, MINUTE, readRows, runLabels, scratchStore, segmentsIn, writeRun } from '../support/known-stores.ts';
+import { makeFolder, NODE, ROOT, removeFolder, start } from '../support/project.ts';
 
 const built = makeFolder();
 const program = join(built, 'store-user.mjs');

@@ -65,7 +65,7 @@ async function answersOf(dir) {
   }));
 }
 
-describe.each(['log', 'rows', 'archive'])('a %s segment', (state) => {
+describe.each(['log', 'rows', 'archive'])('a segment in the state "%s"', (state) => {
   test('cut short at any offset gives only right figures, and says what it lost', async () => {
     const { dir, path, bytes, ends } = smallStore(state);
     const sound = await answersOf(dir);

@@ -2,8 +2,8 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { Database } from '../../packages/toolkit/src/database.ts';
-import { makeProject, node, removeFolder } from '../support/project.ts';
 import { scratchStore } from '../support/known-stores.ts';
+import { makeProject, node, removeFolder } from '../support/project.ts';
 
 const START = 1_759_809_763_045_650_181n;
 

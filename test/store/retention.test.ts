@@ -4,7 +4,6 @@ import { describe, expect, test } from 'vitest';
 import { countRows, openStore, runs, series, slowest, statsNow } from '../../packages/query/src/index.ts';
 import { beginImport } from '../../packages/store/src/import.ts';
 import { prune } from '../../packages/store/src/prune.ts';
-import { seeded } from '../support/random.ts';
 import {
   age,
   bytesIn,
@@ -20,6 +19,7 @@ import {
   segmentsIn,
   writeRun,
 } from '../support/known-stores.ts';
+import { seeded } from '../support/random.ts';
 
 const callsIn = (dir, filter) => statsNow(openStore(dir), filter).functions.reduce((sum, { calls }) => sum + calls, 0);
 const steady = (count, stepNs) =>

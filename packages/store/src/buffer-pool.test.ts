@@ -1,8 +1,8 @@
 import { appendFileSync, closeSync, openSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { seeded } from '../../../test/support/random.ts';
 import { scratchStore } from '../../../test/support/known-stores.ts';
+import { seeded } from '../../../test/support/random.ts';
 import { BufferPool, SLAB_BYTES } from './buffer-pool.ts';
 
 test('it gives the bytes of growing files, and stays within its capacity after every read', () => {

@@ -22,6 +22,8 @@ export interface Frame extends FramePlace {
 
 const MARKER_BYTES = Buffer.from([FRAME_MARKER & 255, FRAME_MARKER >> 8]);
 const SEARCH_BYTES = 65_536;
+/** Chance makes one in 64 KiB. A file with more than this in one damaged stretch is no segment, and is given up. */
+const MAX_FALSE_MARKERS = 2048;
 
 /** Undefined unless a whole frame with a sound head starts at `offset`. */
 export function frameAt(read: ReadBytes, offset: number, size: number, assumedLength?: number): Frame | undefined {
@@ -38,11 +40,12 @@ export function frameAt(read: ReadBytes, offset: number, size: number, assumedLe
 }
 
 function nextFrame(read: ReadBytes, from: number, size: number): Frame | undefined {
+  let tries = MAX_FALSE_MARKERS;
   for (let offset = from; offset < size; offset += SEARCH_BYTES - 1) {
     const bytes = read(offset, Math.min(SEARCH_BYTES, size - offset));
     for (let at = bytes.indexOf(MARKER_BYTES); at >= 0; at = bytes.indexOf(MARKER_BYTES, at + 1)) {
       const frame = frameAt(read, offset + at, size);
-      if (frame) return frame;
+      if (frame || --tries === 0) return frame;
     }
   }
   return undefined;
