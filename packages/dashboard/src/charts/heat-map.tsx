@@ -13,7 +13,7 @@ import { type Grid, onGrid, startOf } from '../shared/grid.ts';
 import { logOf } from '../shared/histogram-bars.ts';
 import { type Drawing, Plot, TooltipLine } from './plot.tsx';
 
-const FAINTEST = 0.14;
+const FAINTEST = 0.18;
 
 function drawingOf(grid: Grid, columns: HistogramBucket[][], most: number): Drawing {
   const used = columns.filter((cells) => cells.length > 0);

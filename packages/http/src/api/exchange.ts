@@ -1,5 +1,7 @@
 /** A request and its reply, apart from the server that carries them. */
 
+import type { Job } from './worker-messages.ts';
+
 export interface Incoming {
   method: string;
   /** The path and query as the server gives them, with or without the base path. */
@@ -22,6 +24,12 @@ export interface Reply {
   status: number;
   headers: Record<string, string>;
   body?: Uint8Array | BodyStream;
+}
+
+/** Where the routes are answered. `ask` rejects with a `Refusal`. */
+export interface Queries {
+  ask(job: Job, signal: AbortSignal): Promise<Reply>;
+  close(): Promise<void>;
 }
 
 export type Router = (incoming: Incoming) => Promise<Reply>;

@@ -2,10 +2,12 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { readFlag, storeDir } from '@kronicler/config/environment';
 import { checkOptions, type OptionRules } from '../option-checks.ts';
 import { isHostPattern, isToken, TOKEN_RULE } from './access.ts';
+import type { Queries } from './exchange.ts';
 import { answerFetch } from './fetch-server.ts';
 import { answerNode } from './node-server.ts';
 import { QueryQueue } from './query-queue.ts';
 import { createRouter } from './router.ts';
+import type { WorkerSettings } from './worker-messages.ts';
 
 export interface DashboardOptions<ServerRequest = IncomingMessage> {
   /** The store. The default is `KRONICLER_DIR`, or `.kronicler_data`. */
@@ -57,6 +59,14 @@ const RULES: OptionRules = {
 export function dashboardHandler<ServerRequest = IncomingMessage>(
   options: DashboardOptions<ServerRequest> = {},
 ): DashboardHandler {
+  return handlerOver(options, (settings) => new QueryQueue(settings, options.timeoutMs ?? 60_000));
+}
+
+/** The same handler, with its routes answered by whatever `connect` makes. */
+export function handlerOver<ServerRequest>(
+  options: DashboardOptions<ServerRequest>,
+  connect: (settings: WorkerSettings) => Queries,
+): DashboardHandler {
   checkOptions('dashboardHandler', options, RULES);
   const { dir = storeDir(process.env), token = readFlag(process.env, 'KRONICLER_TOKEN'), authorize } = options;
   if (token !== undefined && !isToken(token)) throw new TypeError(`KRONICLER_TOKEN must be ${TOKEN_RULE}.`);
@@ -72,10 +82,10 @@ export function dashboardHandler<ServerRequest = IncomingMessage>(
 
   const { resolve } = process.getBuiltinModule('node:path');
   const thresholds = { warningNs: Math.round(warningMs * 1e6), criticalNs: Math.round(criticalMs * 1e6) };
-  const queue = new QueryQueue({ dir: resolve(dir), thresholds }, options.timeoutMs ?? 60_000);
-  const route = createRouter({ token, authorize, hosts: options.hosts ?? (authorize && []) }, queue);
+  const queries = connect({ dir: resolve(dir), thresholds });
+  const route = createRouter({ token, authorize, hosts: options.hosts ?? (authorize && []) }, queries);
   return Object.assign((request: IncomingMessage, response: ServerResponse) => answerNode(route, request, response), {
     fetch: (request: Request) => answerFetch(route, request),
-    close: () => queue.close(),
+    close: () => queries.close(),
   });
 }

@@ -5,7 +5,7 @@
 import type { Worker } from 'node:worker_threads';
 import { describeError } from '@kronicler/runtime/warning';
 import { Refusal } from '../ingest/refusal.ts';
-import type { BodyStream } from './exchange.ts';
+import type { BodyStream, Queries, Reply } from './exchange.ts';
 import { loadPayload } from './payload.ts';
 import type { Job, Outcome, WorkerSettings } from './worker-messages.ts';
 
@@ -23,7 +23,7 @@ interface Entry {
   reject(refusal: unknown): void;
 }
 
-export class QueryQueue {
+export class QueryQueue implements Queries {
   private readonly settings: WorkerSettings;
   private readonly timeoutMs: number;
   private waiting: Entry[] = [];
@@ -38,15 +38,15 @@ export class QueryQueue {
     this.timeoutMs = timeoutMs;
   }
 
-  /** Rejects with a `Refusal`. A job whose client has gone is never started. */
-  async ask(job: Job, signal: AbortSignal): Promise<Outcome & { body?: BodyStream }> {
+  /** A job whose client has gone is never started. */
+  async ask(job: Job, signal: AbortSignal): Promise<Reply> {
     for (const entry of this.waiting) if (entry.signal?.aborted) entry.reject(new Refusal(499, 'The client left.'));
     this.waiting = this.waiting.filter((entry) => !entry.signal?.aborted);
     if (this.waiting.length >= MAX_WAITING) {
       throw new Refusal(429, `${MAX_WAITING} queries are waiting already. Try again in a moment.`);
     }
-    const outcome = await this.submit({ job, signal });
-    return outcome.stream === undefined ? outcome : { ...outcome, body: this.streamOf(outcome.stream) };
+    const { status, headers, bytes, stream } = await this.submit({ job, signal });
+    return { status, headers, body: stream === undefined ? bytes : this.streamOf(stream) };
   }
 
   async close(): Promise<void> {

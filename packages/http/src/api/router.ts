@@ -2,9 +2,9 @@
 import { describeError, warn } from '@kronicler/runtime/warning';
 import { Refusal } from '../ingest/refusal.ts';
 import { type AccessRules, allowsHost, bearsToken, sessionCookie } from './access.ts';
-import { acceptsGzip, errorReply, type Incoming, type Reply, type Router } from './exchange.ts';
+import { acceptsGzip, errorReply, type Incoming, type Queries, type Reply, type Router } from './exchange.ts';
 import { pageReply } from './page.ts';
-import type { QueryQueue } from './query-queue.ts';
+
 import { ROUTE_NAMES } from './route-names.ts';
 
 const SIGN_IN = 'api/sign-in';
@@ -26,7 +26,7 @@ function isFromAnotherSite(incoming: Incoming): boolean {
   return /^(cross|same)-site$/.test(incoming.header('sec-fetch-site') ?? '');
 }
 
-export function createRouter(rules: AccessRules, queue: QueryQueue): Router {
+export function createRouter(rules: AccessRules, queries: Queries): Router {
   let warned = false;
 
   async function route(incoming: Incoming): Promise<Reply> {
@@ -59,8 +59,7 @@ export function createRouter(rules: AccessRules, queue: QueryQueue): Router {
       return { status: 204, headers: { 'set-cookie': cookie } };
     }
     const job = { kind: 'ask', route: name, search, gzip: acceptsGzip(incoming), mayStream: method === 'GET' } as const;
-    const { status, headers, bytes, body = bytes } = await queue.ask(job, incoming.signal);
-    return { status, headers, body };
+    return queries.ask(job, incoming.signal);
   }
 
   function replyTo(error: unknown): Reply {

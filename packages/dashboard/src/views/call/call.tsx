@@ -55,6 +55,11 @@ function Found({ call }: { call: Answer<'slowest'>['calls'][number] }): VNode {
       <span>
         <Swatch colour="failed" /> Failed
       </span>
+      {steps.some((step) => step.call.details?.marks?.length) && (
+        <span>
+          <i class="swatch mark" /> Mark
+        </span>
+      )}
     </span>
   );
   return (
@@ -80,40 +85,48 @@ function Found({ call }: { call: Answer<'slowest'>['calls'][number] }): VNode {
           {omitted > 0 ? `${formatCount(steps.length - 1)} are shown` : 'all are shown'}
         </Figure>
       </Figures>
-      <div class="card">
-        <dl class="facts">
-          <FunctionFact call={call} />
-          <Fact label="Started">
-            {formatMoment(call.startNs, 1)} {call.id > 0 && <span class="muted">call {call.id}</span>}
-          </Fact>
-          <Fact label="Run">
-            <a href={linkTo('overview', { run: run.id })}>{plain(run.id)}</a>{' '}
-            <span class="muted">
-              {plain(
-                [
-                  `${run.service} ${run.release}`.trim(),
-                  run.host,
-                  run.pid && `pid ${run.pid}`,
-                  run.threadId && `worker ${run.threadId}`,
-                ]
-                  .filter(Boolean)
-                  .join(' · '),
-              )}
-            </span>
-          </Fact>
-          {callers.length > 0 && (
-            <Fact label="Called from">
-              <span class="trail">
-                {callers.map((caller, at) => (
-                  <a key={at} href={functionLink(caller)}>
-                    {labelOf(caller.name)}
-                  </a>
-                ))}
+      <div class="pair">
+        <div class="card">
+          <dl class="facts">
+            <FunctionFact call={call} />
+            <Fact label="Started">
+              {formatMoment(call.startNs, 1)} {call.id > 0 && <span class="muted">call {call.id}</span>}
+            </Fact>
+            <Fact label="Run">
+              <a href={linkTo('overview', { run: run.id })}>{plain(run.id)}</a>{' '}
+              <span class="muted">
+                {plain(
+                  [
+                    `${run.service} ${run.release}`.trim(),
+                    run.host,
+                    run.pid && `pid ${run.pid}`,
+                    run.threadId && `worker ${run.threadId}`,
+                  ]
+                    .filter(Boolean)
+                    .join(' · '),
+                )}
               </span>
             </Fact>
-          )}
-          <RecordedFacts call={call} />
-        </dl>
+            {callers.length > 0 && (
+              <Fact label="Called from">
+                <span class="trail">
+                  {callers.map((caller, at) => (
+                    <a key={at} href={functionLink(caller)}>
+                      {labelOf(caller.name)}
+                    </a>
+                  ))}
+                </span>
+              </Fact>
+            )}
+          </dl>
+        </div>
+        {call.details && (
+          <div class="card">
+            <dl class="facts">
+              <RecordedFacts call={call} />
+            </dl>
+          </div>
+        )}
       </div>
       <Card title="Waterfall" hint="open a row for its details" tools={legend} sheet={sheet}>
         <Waterfall steps={steps} />

@@ -129,7 +129,7 @@ function Loaded({ tree }: { tree: Answer<'tree'> }): VNode {
         />
         <footer>
           <p>
-            Callees are below their caller, and a colour is a file.
+            Callees are below their caller, and the functions of one file share a colour.
             {frames.some(({ node }) => node.sampled) && ' ~ marks an estimate from sampled calls.'}
             {squeezed && ' Callees that overlap in time are narrowed to fit their caller.'}
             {pruned && ' Zoom in to see the paths that are too narrow to draw.'}

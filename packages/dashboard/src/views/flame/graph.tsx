@@ -9,7 +9,7 @@ import { labelOf, placeOf } from '../../parts/labels.tsx';
 import type { Frame, Measure } from './layout.ts';
 
 const ROW_PX = 26;
-const HUES = [232, 205, 172, 140, 42, 22, 330, 275];
+const HUES = [275, 240, 200, 165, 125, 85, 55, 350, 310];
 
 /** Functions of one file share a colour. */
 function hueOf({ file }: TreeNode): number {

@@ -22,12 +22,14 @@ export interface Route {
   answer(question: Question): Promise<Content>;
 }
 
+const digits = (_: string, value: unknown): unknown => (typeof value === 'bigint' ? String(value) : value);
+
 export function jsonRoute(parameters: readonly string[], answer: (question: Question) => Promise<unknown>): Route {
   return {
     parameters,
     answer: async (question) => ({
       headers: { 'content-type': JSON_TYPE },
-      body: JSON.stringify(await answer(question)),
+      body: JSON.stringify(await answer(question), 'toJSON' in BigInt.prototype ? undefined : digits),
     }),
   };
 }

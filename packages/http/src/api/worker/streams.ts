@@ -12,7 +12,7 @@ export function openStream(pieces: AsyncGenerator<string>): number {
     throw new Refusal(429, `${MAX_STREAMS} streams are open already. Try again later, or ask for a page with limit.`);
   }
   const stream = ++count;
-  open.set(stream, { pieces, timer: setTimeout(() => cancelStream(stream), UNREAD_MS) });
+  open.set(stream, { pieces, timer: setTimeout(() => cancelStream(stream), UNREAD_MS).unref() });
   return stream;
 }
 
