@@ -1,4 +1,4 @@
-/** Builds the dashboard's page as one document, and writes it and the query worker as text that `kronicler/http` loads. */
+/** Writes the dashboard's page and the query worker as text for `kronicler/http`, and the report's styles for `kr`. */
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { type BuildResult, build } from 'esbuild';
@@ -74,10 +74,16 @@ const exported = (name: string, value: unknown): string =>
 
 /** Resolves to the licences of what was bundled. */
 export async function embedDashboard(): Promise<string> {
-  const [page, worker] = await Promise.all([bundle('main.tsx'), bundleToText('packages/http/src/api/worker/index.ts')]);
+  const [page, report, worker] = await Promise.all([
+    bundle('main.tsx'),
+    bundle('styles/report.css'),
+    bundleToText('packages/http/src/api/worker/index.ts'),
+  ]);
   writeFileSync(
     'packages/http/src/api/embedded.generated.js',
     exported('queryWorkerSource', worker) + exported('page', pageOf(page)),
   );
+  const style = { style: textOf(report, '.css'), licences: licencesOf(report) };
+  writeFileSync('packages/cli/src/report/style.generated.js', exported('reportStyle', style));
   return licencesOf(page);
 }

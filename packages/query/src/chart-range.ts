@@ -1,5 +1,6 @@
 /** The stretch of time that a chart covers, and the width of its buckets. */
 import type { RunSummary } from './answers.ts';
+import { parseDuration } from './duration.ts';
 import type { Filter } from './filter.ts';
 import { roundBucketNs } from './series.ts';
 import { earlier, later } from './time.ts';
@@ -12,12 +13,20 @@ export interface ChartRange {
   widened: boolean;
 }
 
-export const MAX_BUCKETS = 1500;
+const MAX_BUCKETS = 1500;
 const USUAL_BUCKETS = 100;
 /** Buckets that are finer than a level of rollups are read from the level below, which has many times the data. */
 const LEVELS_NS = [86_400e9, 3600e9, 60e9];
 const LARGE_ROWS = 3_000_000;
 const FEWEST_BUCKETS = 12;
+
+/** A bucket's width as people type it. Throws a `RangeError`. */
+export function parseBucketNs(text: string): number {
+  const ns = parseDuration(text);
+  if (ns < 1e6 || ns % 1e6 !== 0 || ns > 1e18)
+    throw new RangeError('it must be a whole number of milliseconds, up to 30 years.');
+  return ns;
+}
 
 const clamp = (value: bigint, low: bigint, high: bigint): bigint => later(low, earlier(value, high));
 

@@ -2,14 +2,11 @@ import type { VNode } from 'preact';
 import type { Answer } from '../data/api.ts';
 import { useScope } from '../data/scope.ts';
 import type { Loaded } from '../data/use-loaded.ts';
-import { shortDuration } from '../shared/axes.ts';
+import { shortWidth } from '../shared/axes.ts';
 import { type Grid, onGrid } from '../shared/grid.ts';
 import { type Line, SeriesChart } from './series-chart.tsx';
 
-export const perBucket = ({ bucketMs }: Grid): string =>
-  `per ${shortDuration(bucketMs * 1e6)
-    .replace(/^60 s$/, '1 min')
-    .replace(/^60 min$/, '1 h')}`;
+export const perBucket = ({ bucketMs }: Grid): string => `per ${shortWidth(bucketMs)}`;
 
 export function CallsChart({ series, only }: { series: Loaded<Answer<'series'>>; only?: 'errors' }): VNode {
   const { grid } = useScope();

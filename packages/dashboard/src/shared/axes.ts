@@ -55,6 +55,14 @@ const TIME_STEPS_MS = [
   ...[1, 2, 3, 6, 12].map((count) => count * HOUR),
   ...[1, 2, 7, 14, 30, 90, 180].map((count) => count * DAY),
 ].sort((a, b) => a - b);
+
+/** A bucket's width, in the greatest unit that it is a whole number of: `90 s`, `1 h`. */
+export function shortWidth(ms: number): string {
+  const units = Object.entries({ d: DAY, h: HOUR, min: MINUTE, s: SECOND });
+  const [name, unitMs] = units.find(([, each]) => ms % each === 0) ?? ['ms', 1];
+  return `${ms / unitMs} ${name}`;
+}
+
 const MONTHS = 'Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec'.split(' ');
 const padded = (value: number, width = 2): string => String(value).padStart(width, '0');
 

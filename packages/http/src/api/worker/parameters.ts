@@ -1,5 +1,6 @@
 /** A request's query string. What is wrong with it is a `RangeError` that names the parameter. */
 import type { Filter, FunctionId } from '@kronicler/query';
+import { parseBucketNs } from '@kronicler/query/chart-range';
 import { parseDuration } from '@kronicler/query/duration';
 import { epochNow, parseTime } from '@kronicler/query/time';
 
@@ -69,11 +70,7 @@ export class Parameters {
   }
 
   bucketNs(): number | undefined {
-    return this.parsed('bucket', (text) => {
-      const ns = parseDuration(text);
-      if (ns < 1e6 || ns % 1e6 !== 0 || ns > 1e18) throw new RangeError('it must be a whole number of milliseconds.');
-      return ns;
-    });
+    return this.parsed('bucket', parseBucketNs);
   }
 
   filter(): Filter {

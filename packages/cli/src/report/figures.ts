@@ -1,0 +1,59 @@
+/** Everything that a report shows, asked of the source once. */
+import { type Grid, gridOf, onGrid } from '@kronicler/dashboard/grid';
+import * as query from '@kronicler/query';
+import { type ChartRange, chartRange } from '@kronicler/query/chart-range';
+import { functionKey } from '@kronicler/query/filter';
+import { logHistogram } from '@kronicler/query/log-histogram';
+import { stepsFor } from '@kronicler/query/log-steps';
+import type { Reader } from '../reader.ts';
+
+export interface ReportFigures {
+  stats: query.Stats;
+  /** Those with the most total time, each with a histogram to draw. */
+  top: query.FunctionStats[];
+  runs: query.RunSummary[];
+  range: ChartRange;
+  grid: Grid;
+  /** By bucket. */
+  points: (query.SeriesPoint | undefined)[];
+  errors: query.ErrorGroup[];
+  stalls: query.StallReport[];
+  notices: query.Notices;
+}
+
+const HISTOGRAM_BARS = 40;
+
+/** Undefined if no run is in the range. */
+export async function gatherFigures(
+  { source, filter }: Reader,
+  stats: query.Stats,
+  options: { top: number; bucketNs?: number },
+): Promise<ReportFigures | undefined> {
+  const { runs } = await query.runs(source, filter);
+  const range = chartRange(runs, filter, options);
+  if (!range) return undefined;
+  const grid = gridOf(range.sinceNs, range.untilNs, range.bucketNs);
+  const series = await query.series(source, filter, { bucketNs: range.bucketNs, percentiles: false });
+
+  const leaders = stats.functions.slice(0, options.top);
+  const functions = leaders.map(({ file, name }) => ({ file, name }));
+  const detailed = await query.stats(source, { ...filter, functions }, { histograms: true });
+  const histograms = new Map(detailed.functions.map((each) => [functionKey(each), each.histogram]));
+  const top = leaders.map((each) => ({
+    ...each,
+    histogram: logHistogram(histograms.get(functionKey(each)) ?? [], stepsFor(each.minNs, each.maxNs, HISTOGRAM_BARS)),
+  }));
+
+  const hasErrors = stats.functions.some(({ errors }) => errors > 0);
+  return {
+    stats,
+    top,
+    runs,
+    range,
+    grid,
+    points: onGrid(grid, series.lines[0]?.points),
+    errors: hasErrors ? (await query.errors(source, filter)).groups : [],
+    stalls: (await query.stalls(source, filter)).stalls,
+    notices: { ...stats.notices, rounded: stats.notices.rounded || series.notices.rounded },
+  };
+}
