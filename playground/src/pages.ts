@@ -8,7 +8,7 @@ export interface Page {
 }
 
 /** The wiki's pages, one Markdown file each. */
-@capture
+@capture({ args: 'values', errors: true, maxLength: 60 })
 export class PageStore {
   readonly #dir: string;
 

@@ -14,7 +14,7 @@ const markdown = new Marked({
   },
 });
 
-// @capture
+// @capture cpu memory
 export function renderPage(page: Page): string {
   return `<!doctype html><title>${escapeHtml(page.slug)}</title>${markdown.parse(page.markdown, { async: false })}`;
 }
