@@ -11,7 +11,7 @@ const [name, jobs] = process.argv.slice(2);
 const external = [/^kronicler/];
 
 /** On a busy machine, Rolldown also warns of slow plugins. */
-const onwarn = (warn) => (log) => log.code === 'PLUGIN_TIMINGS' || warn(log.message);
+const onwarn = (warn) => (log) => /_TIMINGS/.test(log.code + log.message) || warn(log.message);
 
 async function rollupLike(build, input, plugins, warn) {
   const bundle = await build({ input, plugins, external, onwarn: onwarn(warn) });
