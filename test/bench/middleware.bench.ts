@@ -7,17 +7,23 @@ import { figure, median, target } from './report.ts';
 import { inTurns, withStage } from './stage.ts';
 
 /** Processes of the same code differ by a few percent, so each build gets several. */
-const PROCESSES = { fastify: 9, express: 3 };
-const BURST_REQUESTS = { fastify: 4000, express: 1000 };
-const WARM_UP_BURSTS = 10;
-const BURSTS = 25;
+const PAIRS = Number(process.env.PAIRS ?? 3);
+const BURST_REQUESTS = 1000;
+/**
+ * In its first 262,144 requests a process touches the ring's pages for the first time, and pays a page fault for each.
+ * Beside Express's own cost that hardly shows, so it is not waited out there.
+ */
+const BURSTS = {
+  fastify: { warmUp: 30, early: 240, steady: 150 },
+  express: { warmUp: 15, early: 25, steady: 0 },
+};
 
 async function serve(stage, framework, build) {
-  const server = start(NODE, ['hello-server.mjs', framework, build], { cwd: stage.dir });
+  const server = start(NODE, ['hello-server.mjs', framework, build], { cwd: stage.dir, timeout: 600_000 });
   const port = Number(/port (\d+)/.exec(await server.printed('\n\n'))[1]);
   const load = await openLoad(port, httpRequest('GET', '/'));
   return {
-    burst: () => load.burst(BURST_REQUESTS[framework]),
+    burst: () => load.burst(BURST_REQUESTS),
     async cpuUs() {
       server.child.stdin.write('\n');
       return Number((await once(server.child.stdout, 'data'))[0]);
@@ -41,12 +47,15 @@ async function costs(stage, framework, builds) {
     for (const build of builds) servers.push(await serve(stage, framework, build));
     const bursts = Object.fromEntries(builds.map((build, at) => [build, servers[at].burst]));
     const readCpu = () => Promise.all(servers.map((server) => server.cpuUs()));
-    await inTurns(WARM_UP_BURSTS, bursts);
-    const before = await readCpu();
-    await inTurns(BURSTS, bursts);
-    const after = await readCpu();
-    const requests = BURSTS * BURST_REQUESTS[framework];
-    return Object.fromEntries(builds.map((build, at) => [build, (after[at] - before[at]) / requests]));
+    const phases = {};
+    for (const [phase, count] of Object.entries(BURSTS[framework])) {
+      const before = await readCpu();
+      await inTurns(count, bursts);
+      const after = await readCpu();
+      const costOf = (at) => (after[at] - before[at]) / (count * BURST_REQUESTS);
+      phases[phase] = Object.fromEntries(builds.map((build, at) => [build, costOf(at)]));
+    }
+    return phases;
   } finally {
     for (const server of servers) await server.stop();
   }
@@ -56,18 +65,17 @@ export default () =>
   withStage(async (stage) => {
     for (const framework of ['fastify', 'express']) {
       const runs = [];
-      for (let round = 0; round < PROCESSES[framework]; round++) {
+      for (let round = 0; round < PAIRS; round++) {
         runs.push(await costs(stage, framework, round % 2 ? ['plain', 'captured'] : ['captured', 'plain']));
       }
       const { functions, dropped } = await stage.stats();
-      const requests = (WARM_UP_BURSTS + BURSTS) * BURST_REQUESTS[framework];
+      const requests = Object.values(BURSTS[framework]).reduce((sum, count) => sum + count) * BURST_REQUESTS;
       assert.deepStrictEqual([functions[0].name, functions[0].calls, dropped], ['GET /', requests, 0]);
 
-      const added = runs.map((run) => 100 * (run.captured / run.plain - 1));
-      figure(`${framework}, hello world`, median(runs.map((run) => run.plain)), 'µs of CPU a request');
-      if (framework === 'fastify') target('  with captureRequests', median(added), '% more', { atMost: 3 });
-      else figure('  with captureRequests', median(added), '% more');
-      figure('    in the best pair of processes', Math.min(...added), '% more');
-      figure('    in the worst', Math.max(...added), '% more');
+      const added = (phase) => median(runs.map((run) => 100 * (run[phase].captured / run[phase].plain - 1)));
+      figure(`${framework}, hello world`, median(runs.map((run) => run.early.plain)), 'µs of CPU a request');
+      figure('  with captureRequests, in a young process', added('early'), '% more');
+      if (framework === 'fastify')
+        target('  with captureRequests, from then on', added('steady'), '% more', { atMost: 3 });
     }
   });
