@@ -111,6 +111,13 @@ test('limits services and releases, until some have gone quiet', () => {
   expect([take('0', nowMs), take('32', nowMs + 16 * 60_000)]).toEqual([204, 204]);
 });
 
+test('limits the length of all names together', () => {
+  const sites = Array.from({ length: 1000 }, (_, at) => ['f'.repeat(1024), `${at}`.padEnd(1024, 'n'), 1, 0, 0, 0]);
+  const take = (release) => intake.take(bytesOf(sampleBatch({ sites, release: String(release) })), Date.now()).status;
+  expect(Array.from({ length: 17 }, (_, release) => take(release))).toEqual([...Array(16).fill(204), 422]);
+  expect(take(0)).toBe(204);
+});
+
 test('cuts a chain of callers that is too deep, and keeps the call', async () => {
   const paths = Array.from({ length: 10_000 }, (_, at) => [at, 1, 0]);
   const batch = sampleBatch({ paths, rows: [[10_000, 0, 1, 0, 0, 100, 100, 100, 1]] });

@@ -26,6 +26,7 @@ const EXPRESS_ONLY = {
   '/admin/admin/inner/deep/1': 'GET /admin/:tenant/inner/deep/:id',
   '/FLIGHTS/s-s': 'GET /flights/:from-:to',
   '/graphql/anything': 'GET /graphql/*',
+  '/codes/a%2Fb%20c': 'GET /codes/:code',
   '/two': 'GET (/one|/two)',
   '/tag/12': 'GET (^/tag/\\d+$)',
   '/pick/a': 'GET /pick/:first',
@@ -71,7 +72,7 @@ describe.each(Object.entries(PROGRAMS))('%s', (framework, args) => {
       answers = responses.map(({ text }) => text);
       await hanging;
       await abandon(port, '/big', (socket) => once(socket, 'readable'));
-      const paths = ['/teapot', '/fail', ...SCANNED, ...(isExpress ? Object.keys(EXPRESS_ONLY) : [])];
+      const paths = ['/teapot', '/fail', ...SCANNED, ...(isExpress ? [...Object.keys(EXPRESS_ONLY), '/v2/ping'] : [])];
       for (const path of framework === 'Koa' ? [...paths, '/hidden/1'] : paths) await send(port, 'GET', path);
       for (const method of ['PUT', 'PROPFIND', 'PURGE']) await send(port, method, '/any');
       await send(port, 'PROPFIND', '/nope');
@@ -107,6 +108,7 @@ describe.each(Object.entries(PROGRAMS))('%s', (framework, args) => {
       // Fastify refuses a URL that cannot be decoded before any hook runs. Express hands it to the error handler.
       '(unmatched)': [SCANNED.length + (framework === 'Fastify' ? 0 : 1), 0],
       ...(isExpress && Object.fromEntries(Object.values(EXPRESS_ONLY).map((name) => [name, [1, 0]]))),
+      ...(isExpress && { [framework === 'Express 5.1' ? 'GET /v2/ping' : 'GET (/v1|/v2)/ping']: [1, 0] }),
       ...(framework === 'Koa' && { 'GET /hidden/:id': [1, 0] }),
     });
   });

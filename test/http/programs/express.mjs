@@ -40,6 +40,8 @@ const inner = express().get('/deep/:id', answer);
 app.use('/admin/:tenant', express().get('/keys', answer).use('/inner', inner));
 app.use('/flights/:from-:to', express.Router().get('/', answer));
 app.use('/graphql', answer);
+app.use(['/v1', '/v2'], express.Router().get('/ping', answer));
+app.use('/codes/:code', express.Router().get('/', answer));
 app.use('/guarded', (_request, _response, next) => next());
 app.get(['/one', '/two'], answer);
 app.get(/^\/tag\/\d+$/, answer);

@@ -1,24 +1,27 @@
 /** All the pages of one service and release, as one run in the store. */
 import type { Batch, WireSite } from '@kronicler/runtime/browser/wire';
 import { PATH_TRUNCATED, type StoreWriter } from '@kronicler/store/writing';
-import { Pages } from './pages.ts';
+import type { Pages } from './pages.ts';
 
-const MAX_PATHS = 2 ** 16;
+const MAX_PATHS = 2 ** 15;
 const MAX_PATH_DEPTH = 128;
 const NS_PER_US = 1000;
 
-const keyOf = ([file, name, line, marked]: WireSite): string => JSON.stringify([file, name, line, marked]);
+export const keyOf = ([file, name, line, marked]: WireSite): string => JSON.stringify([file, name, line, marked]);
 
 export class BrowserRun {
   lastBatchMs = 0;
+  /** The length of all its names together. */
+  nameLength = 0;
   private readonly writer: StoreWriter;
-  private readonly pages = new Pages();
+  private readonly pages: Pages;
   private readonly sites = new Map<string, number>();
   private readonly paths = new Map<string, number>();
   /** By path. */
   private readonly depths = [0];
 
-  constructor(writer: StoreWriter) {
+  constructor(writer: StoreWriter, pages: Pages) {
+    this.pages = pages;
     this.writer = writer;
   }
 
@@ -26,8 +29,8 @@ export class BrowserRun {
     return this.sites.size;
   }
 
-  newNamesIn(batch: Batch): number {
-    return new Set(batch.sites.map(keyOf).filter((key) => !this.sites.has(key))).size;
+  knows(name: string): boolean {
+    return this.sites.has(name);
   }
 
   /** Throws if the disk refuses. */
@@ -62,6 +65,7 @@ export class BrowserRun {
   private addSite(site: WireSite): number {
     const [file, name, line, marked, untimed, failed] = site;
     const key = keyOf(site);
+    if (!this.knows(key)) this.nameLength += key.length;
     const id = this.sites.get(key) ?? this.writer.addSite({ file, name, line, marked: marked === 1 });
     this.sites.set(key, id);
     this.writer.addUntimed(id, untimed, failed);

@@ -1,8 +1,9 @@
 /** Decodes batches and stores them, within the limits on names. It runs in the ingest worker. */
 import { describeError, warn } from '@kronicler/runtime/warning';
 import { createWriter, type WriterOptions } from '@kronicler/store/writer';
-import { BrowserRun } from './browser-run.ts';
+import { BrowserRun, keyOf } from './browser-run.ts';
 import { decodeBatch } from './decode.ts';
+import { Pages } from './pages.ts';
 import { ACCEPTED, Refusal, type Verdict } from './refusal.ts';
 
 export interface IntakeSettings {
@@ -13,12 +14,15 @@ export interface IntakeSettings {
 
 /** Old releases stay open in visitors' tabs for days. */
 const MAX_RUNS = 32;
+/** Of all names in all runs. The count alone would let long names fill a gigabyte. */
+const MAX_NAME_LENGTH_HELD = 2 ** 25;
 /** A run that has been quiet for this long is closed, and its names no longer count. */
 const RUN_IDLE_MS = 15 * 60_000;
 
 export class Intake {
   private readonly settings: IntakeSettings;
   private readonly runs = new Map<string, BrowserRun>();
+  private readonly pages = new Pages();
   private runsStarted = 0;
   private warned = false;
 
@@ -67,8 +71,13 @@ export class Intake {
       throw new Refusal(422, `Calls are coming from ${MAX_RUNS} services and releases, which is the limit.`);
     }
     const { maxNames } = this.settings;
-    if ((run ? run.nameCount + run.newNamesIn(batch) : batch.sites.length) > maxNames) {
+    const newNames = [...new Set(batch.sites.map(keyOf))].filter((name) => !run?.knows(name));
+    if ((run?.nameCount ?? 0) + newNames.length > maxNames) {
       throw new Refusal(422, `A release may have ${maxNames} distinct function names. Raise maxNames for more.`);
+    }
+    const held = [...this.runs.values()].reduce((sum, { nameLength }) => sum + nameLength, 0);
+    if (held + newNames.join('').length > MAX_NAME_LENGTH_HELD) {
+      throw new Refusal(422, `The names of all releases may be ${MAX_NAME_LENGTH_HELD} characters long together.`);
     }
     run ??= this.startRun(batch.service, batch.release, receivedMs);
     this.runs.set(key, run);
@@ -87,6 +96,6 @@ export class Intake {
       startedNs: BigInt(Math.floor(nowMs)) * 1_000_000n,
       coarseClock: true,
     };
-    return new BrowserRun(createWriter({ dir, run, retention, maintain: true }));
+    return new BrowserRun(createWriter({ dir, run, retention, maintain: true }), this.pages);
   }
 }

@@ -92,6 +92,15 @@ function endOfGroup(source: string, start: number): number {
   return source.length;
 }
 
+function decoded(segment: string): string {
+  try {
+    return decodeURIComponent(segment);
+  } catch {
+    // A percent sign in the pattern itself.
+    return segment;
+  }
+}
+
 const MARK = '\u{e000}';
 
 /**
@@ -102,7 +111,7 @@ function inferPattern(matcher: Matcher, match: Exclude<Match, false>): string {
   if (matcher.name === 'regexpMatcher') return '/*';
   let text = match.path
     .split('/')
-    .map((segment) => decodeURIComponent(segment).replace(/[/%]/g, '_'))
+    .map((segment) => decoded(segment).replace(/[/%]/g, '_'))
     .join('/');
   const labels: string[] = [];
   for (const [name, value] of Object.entries(match.params)) {

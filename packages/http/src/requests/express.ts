@@ -76,18 +76,22 @@ function predict(app: ExpressApp, request: Request, naming: Naming): Prediction 
       }
       const inner = prefix + mountPattern(layer, text);
       const mounted = mountedApps.get(layer);
-      const nested = mounted ? layersOf(mounted) : layer.handle.stack;
+      const nested = mounted ? layersOf(mounted) : 'route' in layer.handle && layer.handle.stack;
       if (Array.isArray(nested)) {
         const rest = path.slice(text.endsWith('/') ? text.length - 1 : text.length) || '/';
         if (depth < MAX_ROUTER_DEPTH && search(nested, rest, inner, depth + 1)) return true;
       } else if (!found.routed && inner !== '' && layer.handle.length < 4) {
-        found.name = naming(method, `${inner}/*`, layer.handle);
+        found.name = naming(method, inner.includes('*') ? inner : `${inner}/*`, layer.handle);
       }
     }
     return false;
   }
 
-  search(layersOf(app), pathOf(url), '', 0);
+  try {
+    search(layersOf(app), pathOf(url), '', 0);
+  } catch {
+    // Something has put layers of another kind in a router. The route that takes the request will name it.
+  }
   return found;
 }
 
@@ -125,7 +129,7 @@ function arrive(tracked: TrackedRequest, passage: Passage, layer: Layer, request
 /** Every layer of one copy of Express runs through these methods, those of routers that cannot be seen included. */
 function watchLayers(sample: Layer): void {
   const kind: Record<string, Step> = Object.getPrototypeOf(sample);
-  if (watchedKinds.has(kind)) return;
+  if (watchedKinds.has(kind) || !(kind.handleRequest ?? kind.handle_request)) return;
   watchedKinds.add(kind);
   const [handle, handleError] = kind.handleRequest
     ? ['handleRequest', 'handleError']

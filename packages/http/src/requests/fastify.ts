@@ -41,6 +41,9 @@ interface KnownRoute {
   site: number;
 }
 
+/** Fastify keeps hooks bound, so ours is known only by a name, which no minifier may give to another. */
+const HOOK_NAME = 'kronicler request';
+const isOwn = (hook: Step): boolean => hook.name === `bound ${HOOK_NAME}`;
 const NO_ARGUMENTS: never[] = [];
 
 function withinRequest(step: Step, replyAt: number): Step {
@@ -53,14 +56,13 @@ function withinRequest(step: Step, replyAt: number): Step {
 }
 
 /** Makes each of a route's steps run inside the request, whichever `await` or callback came before it. */
-function watchRoute(context: RouteContext, ownHook: string): void {
+function watchRoute(context: RouteContext): void {
   for (const name of HOOKS) {
     const hooks = context[name] ?? [];
     // In place, because the request that is arriving holds these lists already.
-    for (const [at, hook] of hooks.entries()) if (hook.name !== ownHook) hooks[at] = withinRequest(hook, 1);
+    for (const [at, hook] of hooks.entries()) if (!isOwn(hook)) hooks[at] = withinRequest(hook, 1);
   }
-  const isOwn = (hook: Step): number => Number(hook.name === ownHook);
-  context.onRequest &&= context.onRequest.toSorted((a, b) => isOwn(b) - isOwn(a));
+  context.onRequest &&= context.onRequest.toSorted((a, b) => Number(isOwn(b)) - Number(isOwn(a)));
   context.handler = withinRequest(context.handler, 1);
   const { errorHandler } = context;
   if (errorHandler?.func) {
@@ -77,13 +79,13 @@ export function captureFastify(app: FastifyApp, naming: Naming): void {
     const { url, handler } = request.routeOptions;
     const route = { url, handler, method: undefined, site: 0 };
     if (context) {
-      watchRoute(context, `bound ${kroniclerRequest.name}`);
+      watchRoute(context);
       routes.set(context, route);
     }
     return route;
   }
 
-  function kroniclerRequest(request: Request, reply: Reply, done: Step): void {
+  function onRequest(request: Request, reply: Reply, done: Step): void {
     contextKey ??=
       Object.getOwnPropertySymbols(request).find((key) => key.description === 'fastify.context') ?? Symbol();
     const context = request[contextKey];
@@ -98,7 +100,7 @@ export function captureFastify(app: FastifyApp, naming: Naming): void {
     else done();
   }
 
-  app.addHook('onRequest', kroniclerRequest);
+  app.addHook('onRequest', Object.defineProperty(onRequest, 'name', { value: HOOK_NAME }));
 }
 
 export function isFastify(app: unknown): app is FastifyApp {
