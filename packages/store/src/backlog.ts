@@ -108,8 +108,7 @@ export class Backlog {
   }
 
   /** Turns everything into rollups, one for each window. `emit` must not use another backlog. */
-  drain(dictionary: readonly Path[], emit: (leaf: Leaf) => void): void {
-    const level = this.#chooseLevel(dictionary);
+  drain(dictionary: readonly Path[], emit: (leaf: Leaf) => void, level: number = this.#chooseLevel(dictionary)): void {
     const byStart = new Map<number, Window & { next: number }>();
     const windowOfMinute = this.#minutes.map((minute) => {
       const key = Math.floor(minute.minMs / LEVEL_MS[level]);

@@ -3,6 +3,7 @@ import { Damage } from './bytes.ts';
 import {
   BLOCK_FRAME,
   DICTIONARY_FRAME,
+  EXTENT_FRAME,
   FORMAT_VERSION,
   type FramePlace,
   PREAMBLE_BYTES,
@@ -16,10 +17,12 @@ import type { ReadBytes } from './frame-reader.ts';
 import { type Frame, indexedFrames, walkFrames } from './frame-walk.ts';
 import {
   type BlockHead,
+  type Extent,
   type RollupHead,
   type StallHead,
   type Stream,
   takeBlockHead,
+  takeExtentHead,
   takeRollupHead,
   takeSegmentHead,
   takeStallHead,
@@ -58,6 +61,8 @@ export class Catalog {
   readonly blocks: BlockEntry[] = [];
   /** The rollups that no other holds, by offset. Between them they count each covered row once. */
   readonly roots: Map<number, RollupNode> = new Map();
+  /** Of an archive, by stream. */
+  readonly extents: Map<number, Extent> = new Map();
   /** The longest report of each stall. */
   readonly stalls: Map<string, StallHead> = new Map();
   /** By offset. */
@@ -102,6 +107,7 @@ export class Catalog {
       else if (kind === ROLLUP_FRAME) this.#addRollup(takeRollupHead(head), offset, length);
       else if (kind === DICTIONARY_FRAME) this.dictionaryFrames.push({ offset, length });
       else if (kind === SEGMENT_FRAME) Object.assign(this, takeSegmentHead(head));
+      else if (kind === EXTENT_FRAME) this.extents.set(...takeExtentHead(head));
       else if (kind === STALL_FRAME) this.#addStall(takeStallHead(head));
       else if (kind === STREAM_FRAME) {
         const { number, stream } = takeStreamHead(head);

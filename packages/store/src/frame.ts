@@ -21,6 +21,7 @@ export const ROLLUP_FRAME = 5;
 export const STALL_FRAME = 6;
 export const INDEX_FRAME = 7;
 export const END_FRAME = 8;
+export const EXTENT_FRAME = 9;
 /** A header, one checksum, a head length and the index's offset in six bytes. */
 export const END_FRAME_BYTES: number = FRAME_HEADER_BYTES + 4 + 1 + 6;
 

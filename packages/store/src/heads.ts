@@ -263,3 +263,28 @@ export function takeStallHead(cursor: Cursor): StallHead {
     })),
   };
 }
+
+/** In an archive: the numbers of the rows and tallies of a stream that its rollups were made from. */
+export interface Extent {
+  firstRow: number;
+  endRow: number;
+  firstTally: number;
+  endTally: number;
+  /** How many of those its rollups hold. Once a rollup has been left out, the tallies are unknown, and are 0. */
+  rows: number;
+  tallies: number;
+}
+
+const EXTENT_FIELDS = ['firstRow', 'endRow', 'firstTally', 'endTally', 'rows', 'tallies'] as const;
+
+export function putExtentHead(sink: Sink, stream: number, extent: Extent): void {
+  putVarint(sink, stream);
+  for (const field of EXTENT_FIELDS) putVarint(sink, extent[field]);
+}
+
+export function takeExtentHead(cursor: Cursor): [stream: number, extent: Extent] {
+  const stream = takeCount(cursor, MAX_ID);
+  const extent = {} as Extent;
+  for (const field of EXTENT_FIELDS) extent[field] = takeVarint(cursor);
+  return [stream, extent];
+}

@@ -8,6 +8,7 @@ import {
   BLOCK_FRAME,
   DICTIONARY_FRAME,
   END_FRAME,
+  EXTENT_FRAME,
   type FramePlace,
   INDEX_FRAME,
   putFrame,
@@ -19,9 +20,11 @@ import {
 } from './frame.ts';
 import { readAt, readPages } from './frame-reader.ts';
 import {
+  type Extent,
   type Path,
   putBlockHead,
   putDictionaryHead,
+  putExtentHead,
   putRollupHead,
   putSegmentHead,
   putStallHead,
@@ -136,6 +139,10 @@ export class SegmentWriter {
     const entry = { ...head, ...place, labels: this.#labels[head.stream] };
     if (head.children.length === 0) this.#rollups.push(entry);
     return entry;
+  }
+
+  addExtent(stream: number, extent: Extent): void {
+    this.#frame(EXTENT_FRAME, (sink) => putExtentHead(sink, stream, extent));
   }
 
   addStall(head: StallHead): void {

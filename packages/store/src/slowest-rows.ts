@@ -14,7 +14,7 @@ export interface SlowestSearch<T> {
   /** By site id: a number that is the same for one function in every segment, or -1 to leave the site out. */
   functionsIn(segment: Segment): Int32Array;
   /** Lists the rows that may be taken, and returns how many. All may, without it. */
-  choose?(chosen: Uint32Array): number;
+  choose?(chosen: Uint32Array, segment: Segment, entry: BlockEntry): number;
   take(segment: Segment, entry: BlockEntry, row: number): T;
 }
 
@@ -61,7 +61,7 @@ export function* findSlowestRows<T>(segments: Segment[], search: SlowestSearch<T
       };
       if (!mayHoldLonger(segment, entry, floorOf) || !segment.readBlock(entry, block, EVERYTHING)) continue;
       const { path, durationNs } = block.rows;
-      for (let i = 0, count = search.choose?.(chosen) ?? entry.rows; i < count; i++) {
+      for (let i = 0, count = search.choose?.(chosen, segment, entry) ?? entry.rows; i < count; i++) {
         const row = search.choose ? chosen[i] : i;
         if (durationNs[row] <= floorOf(path[row])) continue;
         const value = search.take(segment, entry, row);

@@ -10,6 +10,7 @@ import { type Addend, forEachCell } from '../rollup.ts';
 import { spanOf, sumInSteps } from '../rollup-parents.ts';
 import type { Segment } from '../segment.ts';
 import { findSlowestRows } from '../slowest-rows.ts';
+import { copyExtents } from './extents.ts';
 import type { Packer } from './packer.ts';
 
 /** Each function keeps its ten slowest calls, and each of those 200 calls inside it, as far as these totals allow. */
@@ -140,6 +141,7 @@ function* copySlowestCalls(segments: Segment[], packer: Packer, fromMs: number):
 /** Leaves out rollups that ended before `fromMs`. Returns how many frames were lost to damage. */
 export function* archive(segments: Segment[], packer: Packer, level: number, fromMs: number): Generator<void, number> {
   const lost = yield* copyRollups(segments, packer, level, fromMs);
+  copyExtents(segments, packer.output, fromMs);
   yield* copySlowestCalls(segments, packer, fromMs);
   const stalls = segments
     .flatMap((segment) => [...segment.catalog.stalls.values()].map((stall) => ({ segment, stall })))
