@@ -19,6 +19,7 @@ export const LIBRARY_ENTRIES: Record<string, string> = {
 /** Built as ESM alone, without types: programs, preloads and loader hooks. */
 export const PROGRAM_ENTRIES: Record<string, string> = {
   kr: 'packages/cli/src/kr.ts',
+  fleet: 'packages/fleet/src/index.ts',
   'register-hooks': 'packages/plugins/src/register/hooks-thread.ts',
   'vitest-setup': 'packages/plugins/src/vitest-setup.ts',
 };

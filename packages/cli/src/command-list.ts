@@ -21,5 +21,6 @@ export const COMMANDS: Record<string, Entry> = {
   export: ['Write CSV, JSON, NDJSON, Parquet, a trace or folded stacks', () => import('./commands/export.ts')],
   import: ["Add rows from an export, or from the Python Kronicler's logs", () => import('./commands/import.ts')],
   prune: ['Apply retention now, and compact the store', () => import('./commands/prune.ts')],
+  ship: ['Send the store to ClickHouse or an OpenTelemetry receiver', () => import('./commands/ship.ts')],
   doctor: ['Find out why there is no data', () => import('./commands/doctor.ts')],
 };

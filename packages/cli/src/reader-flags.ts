@@ -11,11 +11,16 @@ export const DIR_FLAG: Flags = {
   dir: { value: 'DIR', short: 'd', help: 'The store (default: KRONICLER_DIR, or the nearest .kronicler_data)' },
 };
 
+export const SOURCE_FLAG: Flags = {
+  source: { value: 'URL', help: 'Read a fleet from ClickHouse, in place of a store (default: KRONICLER_SOURCE)' },
+};
+
 export const JSON_FLAG: Flags = { json: { help: 'Print JSON, with durations in nanoseconds' } };
 
 export const READER_FLAGS: Flags = {
   ...JSON_FLAG,
   ...DIR_FLAG,
+  ...SOURCE_FLAG,
   name: { group, value: 'NAME', repeats: true, help: 'Functions of this name; * stands for any text' },
   file: { group, value: 'GLOB', repeats: true, help: 'Functions in this file, folder or glob' },
   since: { group, value: 'TIME', help: 'Calls that began from then: 15m, 7d, yesterday, 14:30, 2026-12-03' },

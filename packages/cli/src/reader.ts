@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { DEFAULT_DIR, readFlag } from '@kronicler/config/environment';
 import { type Filter, openStore, type Source, StoreError, stats } from '@kronicler/query';
-import { Failure } from './command.ts';
+import { Failure, UsageError } from './command.ts';
 import type { Input } from './input.ts';
 import { toJson } from './json.ts';
 import { readFilter } from './reader-flags.ts';
@@ -33,8 +33,20 @@ export function storeWithin(dir: string): string {
   return existsSync(join(dir, DEFAULT_DIR)) ? join(dir, DEFAULT_DIR) : dir;
 }
 
+/** The ClickHouse server to read, unless it is a store. --dir outranks KRONICLER_SOURCE. */
+export function sourceUrlOf(input: Input): string | undefined {
+  if (input.has('source') && input.has('dir')) throw new UsageError('give --source or --dir, not both.');
+  return input.text('source') ?? (input.has('dir') ? undefined : readFlag(process.env, 'KRONICLER_SOURCE'));
+}
+
 export async function openSource(input: Input): Promise<Source> {
-  return openStore(storeDirOf(input));
+  const url = sourceUrlOf(input);
+  if (url === undefined) return openStore(storeDirOf(input));
+  try {
+    return (await import('@kronicler/fleet')).openFleet(url, process.env);
+  } catch (error) {
+    throw asFailure(error);
+  }
 }
 
 /** The query package refuses what is past its limits with a `RangeError`. */

@@ -3,6 +3,7 @@ import { ConfigError } from './config-error.ts';
 import { nearestName } from './nearest-name.ts';
 import { describeValue, LIST, type OptionKind, SWITCH, SWITCH_OR_LIST, TEXT } from './option-kinds.ts';
 import { checkRule, type Rule } from './rules.ts';
+import { checkShipOption, type ShipOption } from './ship-option.ts';
 
 /** What `kronicler.config.json` may hold. */
 export interface FileOptions {
@@ -22,15 +23,17 @@ export interface FileOptions {
   settle?: boolean | string | readonly string[];
   /** Captures more functions, with options. A later rule outranks an earlier one, and a marker outranks both. */
   rules?: readonly Rule[];
+  /** Where the running program ships its store. It reads this from the file, so no build holds it. */
+  ship?: ShipOption;
 }
 
 /** What a plugin takes. */
-export interface Options extends FileOptions {
+export interface Options extends Omit<FileOptions, 'ship'> {
   /** The folder that globs and file names are relative to, and that holds `kronicler.config.json`. */
   root?: string;
 }
 
-export const FILE_OPTIONS: Record<keyof FileOptions, OptionKind> = {
+const BUILD_OPTIONS: Record<Exclude<keyof FileOptions, 'ship'>, OptionKind> = {
   enabled: SWITCH,
   include: LIST,
   exclude: LIST,
@@ -41,7 +44,13 @@ export const FILE_OPTIONS: Record<keyof FileOptions, OptionKind> = {
   rules: { accepts: Array.isArray, expected: 'a list of rules' },
 };
 
-const PLUGIN_OPTIONS: Record<keyof Options, OptionKind> = { ...FILE_OPTIONS, root: TEXT };
+/** `ship` has checks of its own, which never repeat its value. */
+export const FILE_OPTIONS: Record<keyof FileOptions, OptionKind> = {
+  ...BUILD_OPTIONS,
+  ship: { accepts: () => true, expected: 'an object' },
+};
+
+const PLUGIN_OPTIONS: Record<keyof Options, OptionKind> = { ...BUILD_OPTIONS, root: TEXT };
 
 /** Settings of the running program, which people look for among the build options. */
 const RUN_TIME_FLAGS = ['dir', 'overflow', 'sampling', 'service', 'release', 'worker', 'stall', 'maxSize', 'keepDays'];
@@ -55,6 +64,7 @@ export function checkOption(key: string, value: unknown, known: Record<string, O
   if (value !== undefined && !accepts(value)) {
     throw new ConfigError(`${place}: "${key}" must be ${expected}, but is ${describeValue(value)}.`);
   }
+  if (key === 'ship') checkShipOption(value, place);
   if (key === 'rules' && Array.isArray(value)) {
     for (const [index, rule] of value.entries()) checkRule(rule, `${place}: rules[${index}]`);
   }
@@ -81,6 +91,8 @@ function remedyFor(key: string, known: string[]): string {
   if (key !== 'name' && Object.hasOwn(LITERAL_OPTIONS, key)) {
     return `It belongs in a rule, such as "rules": [{ "include": "src/**", "${key}": … }].`;
   }
+  if (key === 'ship')
+    return "No build may hold it: put it in kronicler.config.json, or set KRONICLER_SHIP in the program's environment.";
   if (key === 'root') return "The root is this file's folder.";
   return `Did you mean "${nearestName(key, known)}"?`;
 }

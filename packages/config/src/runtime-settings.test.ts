@@ -13,6 +13,7 @@ test('an empty environment gives the defaults', () => {
     sampling: true,
     worker: true,
     stallNs: 1e9,
+    shipExitMs: 2000,
     retention: {},
     problems: [],
   });

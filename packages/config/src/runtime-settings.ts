@@ -8,6 +8,8 @@ export interface RuntimeSettings {
   worker: boolean;
   /** `Infinity` when stalls are not watched for. */
   stallNs: number;
+  /** The longest that an exit waits for the last calls to be shipped. */
+  shipExitMs: number;
   service: string | undefined;
   release: string | undefined;
   retention: { maxRawBytes?: number; rollupDays?: number };
@@ -47,6 +49,10 @@ export function readRuntimeSettings(environment: Environment, report: (problem: 
       read('KRONICLER_STALL', 'off, or a duration such as 500ms or 2s', (text, on) =>
         on === false ? Number.POSITIVE_INFINITY : quantity(text, DURATION_UNITS),
       ) ?? 1e9,
+    shipExitMs:
+      (read('KRONICLER_SHIP_EXIT_WAIT', 'off, or a duration such as 500ms or 5s', (text, on) =>
+        on === false ? 0 : quantity(text, DURATION_UNITS),
+      ) ?? 2e9) / 1e6,
     service: readFlag(environment, 'KRONICLER_SERVICE'),
     release: readFlag(environment, 'KRONICLER_RELEASE'),
     retention: {

@@ -17,6 +17,11 @@ export interface Notices {
   rounded: boolean;
   /** Some of the calls were timed by a coarsened clock, as in a browser. */
   coarseClock: boolean;
+  /**
+   * Of a fleet: what the hosts' retention took from these runs before it was shipped. `rows` are missing from lists of
+   * calls, and `calls` from the totals.
+   */
+  lost?: { rows: number; calls: number };
 }
 
 export interface Answer {
@@ -116,6 +121,11 @@ export interface Stats extends Answer {
 export interface StatsByRun extends Answer {
   /** In the order in which they started. */
   runs: { run: string; functions: FunctionStats[]; dropped: number }[];
+}
+
+export interface StatsByHost extends Answer {
+  /** By name. */
+  hosts: { host: string; functions: FunctionStats[]; dropped: number }[];
 }
 
 export interface SeriesOptions {

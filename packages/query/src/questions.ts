@@ -11,6 +11,7 @@ import type {
   SlowestOptions,
   Stalls,
   Stats,
+  StatsByHost,
   StatsByRun,
   StatsOptions,
   Tree,
@@ -52,6 +53,26 @@ export async function statsByRun(
   for (const { slice, calls } of dropped) entryOf(slice).dropped += calls;
   const runs = [...byRun.values()].filter((run) => sortStats(run.functions).length > 0 || run.dropped > 0);
   return { runs, notices };
+}
+
+export async function statsByHost(
+  source: Source,
+  filter: Filter = {},
+  { histograms, sort }: Pick<StatsOptions, 'histograms' | 'sort'> = {},
+): Promise<StatsByHost> {
+  const { groups, dropped, notices } = await source.groups(filter, {
+    byFunction: true,
+    histograms: true,
+    slices: 'hosts',
+  });
+  const names = [...new Set([...groups, ...dropped].map(({ slice }) => String(slice)))].sort();
+  const hosts: StatsByHost['hosts'] = names.map((host) => ({ host, functions: [], dropped: 0 }));
+  const places = new Map<unknown, number>(names.map((host, place) => [host, place]));
+  for (const group of groups)
+    hosts[places.get(group.slice) as number].functions.push(functionStatsOf(group, histograms));
+  for (const { slice, calls } of dropped) hosts[places.get(slice) as number].dropped += calls;
+  for (const { functions } of hosts) sortStats(functions, sort);
+  return { hosts, notices };
 }
 
 export async function series(source: Source, filter: Filter, options: SeriesOptions): Promise<Series> {

@@ -39,15 +39,15 @@ export interface Sums {
 export interface Grouping {
   byFunction: boolean;
   histograms: boolean;
-  /** Slices of time, or of runs. */
-  slices?: { bucketMs: number; originMs: number } | 'runs';
+  /** Slices of time, of runs or of hosts. */
+  slices?: { bucketMs: number; originMs: number } | 'runs' | 'hosts';
   /** Gives each group `exactNs`: its nearest-rank percentile at each of these thousandths. Only rows are counted. */
   exactPermille?: readonly number[];
 }
 
 export interface Group extends Sums {
   function?: FunctionLabel;
-  /** The epoch millisecond at which its bucket starts, or its run's id. */
+  /** The epoch millisecond at which its bucket starts, or its run's id, or its host. */
   slice?: number | string;
   histogram?: Histogram;
   exactNs?: number[];

@@ -3,15 +3,17 @@ import { createServer, type RequestListener, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { readFlag } from '@kronicler/config/environment';
 import { allowsHost, isHostPattern, isToken, TOKEN_RULE } from '@kronicler/http/api/access';
-import { dashboardHandler } from '@kronicler/http/api/handler';
+import { dashboardHandler, handlerOver } from '@kronicler/http/api/handler';
 import { ROUTE_NAMES } from '@kronicler/http/api/route-names';
+import { sourceQueries } from '@kronicler/http/api/source-queries';
 import { type IngestHandler, ingestHandler } from '@kronicler/http/ingest/handler';
 import { isOrigin } from '@kronicler/http/ingest/origins';
+import type { Source } from '@kronicler/query';
 import { parseDuration } from '@kronicler/query/duration';
 import { type Command, Failure, UsageError } from '../command.ts';
 import type { Input } from '../input.ts';
-import { storeDirOf } from '../reader.ts';
-import { DIR_FLAG } from '../reader-flags.ts';
+import { asFailure, openSource, sourceUrlOf, storeDirOf } from '../reader.ts';
+import { DIR_FLAG, SOURCE_FLAG } from '../reader-flags.ts';
 import { print, screenOf } from '../terminal/screen.ts';
 import { plain } from '../terminal/text.ts';
 
@@ -67,6 +69,19 @@ function readIngest(input: Input, dir: string): IngestHandler | undefined {
   return input.has('ingest') ? ingestHandler({ dir, origins }) : undefined;
 }
 
+/** A wrong address or password is reported at the start, rather than by the page. */
+async function reachSource(input: Input): Promise<Source> {
+  if (input.has('ingest')) throw new UsageError('--ingest writes to a local store, so it does not go with --source.');
+  const source = await openSource(input);
+  try {
+    await source.runs({ run: '' });
+    return source;
+  } catch (error) {
+    await source.close();
+    throw asFailure(error);
+  }
+}
+
 function parsePort(text: string): number {
   if (!/^\d{1,5}$/.test(text) || Number(text) > 65_535) throw new RangeError(`"${text}" is not a port: 0 to 65535.`);
   return Number(text);
@@ -108,6 +123,7 @@ export const command: Command = {
     'reach it, unless --host says otherwise, and that needs a token.',
   flags: {
     ...DIR_FLAG,
+    ...SOURCE_FLAG,
     port: {
       value: 'PORT',
       short: 'p',
@@ -132,7 +148,11 @@ export const command: Command = {
     const { address, token, hosts } = exposure;
     const dir = storeDirOf(input);
     const authorize = token === undefined ? () => true : undefined;
-    const dashboard = dashboardHandler({ dir, token, authorize, hosts, ...readThresholds(input) });
+    const options = { dir, token, authorize, hosts, ...readThresholds(input) };
+    const fleet = sourceUrlOf(input) === undefined ? undefined : await reachSource(input);
+    const dashboard = fleet
+      ? handlerOver(options, (settings) => sourceQueries(fleet, settings))
+      : dashboardHandler(options);
     const ingest = readIngest(input, dir);
     const server = createServer(listener(dashboard, ingest, exposure));
     const port = await listen(server, address, input.parsed('port', parsePort));
@@ -144,7 +164,8 @@ export const command: Command = {
     print([
       `Dashboard  ${screen.paint('cyan', url)}${token === undefined ? '' : ' (it will ask for the token)'}`,
       ...(ingest ? [`Ingest     ${url}ingest`] : []),
-      `Store      ${plain(dir)}`,
+      `Metrics    ${url}metrics`,
+      `Store      ${plain(fleet?.location ?? dir)}`,
       screen.paint('dim', 'Ctrl-C stops it.'),
     ]);
     await stopped;

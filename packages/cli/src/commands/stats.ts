@@ -1,9 +1,10 @@
 import { functionDetail, STATS_SORTS, type StatsSort, stats } from '@kronicler/query';
 import { countOf, formatCount } from '@kronicler/query/figures';
-import type { Command } from '../command.ts';
+import { type Command, UsageError } from '../command.ts';
 import { reportNothing } from '../nothing-found.ts';
 import { limitOf, printJson, withReader } from '../reader.ts';
 import { READER_FLAGS } from '../reader-flags.ts';
+import { showStatsByHost } from '../stats-by-host.ts';
 import { print } from '../terminal/screen.ts';
 import { detailLines, trendBuckets } from '../views/function-detail.ts';
 import { caveatNotes, caveatsOf, hiddenNote, type Note, noteLines, noticeNotes } from '../views/notes.ts';
@@ -22,6 +23,7 @@ export const command: Command = {
   flags: {
     sort: { value: 'KEY', short: 's', choices: STATS_SORTS, help: 'Order by this (default: total)' },
     limit: { value: 'N', short: 'n', help: `Show N functions, or \`all\` (default: ${ROWS_ON_SCREEN} in a terminal)` },
+    by: { value: 'LABEL', choices: ['host'], help: 'Show each host apart' },
     exact: { help: 'Scan the rows for exact percentiles' },
     ...READER_FLAGS,
   },
@@ -37,9 +39,11 @@ export const command: Command = {
     const sort = (input.text('sort') ?? 'total') as StatsSort;
     const exact = input.has('exact');
     const limit = limitOf(input, ROWS_ON_SCREEN);
+    if (exact && input.has('by')) throw new UsageError('give --exact or --by, not both. For one host, use --host.');
     return withReader(
       input,
       async (reader) => {
+        if (input.has('by')) return showStatsByHost(reader, sort, limit);
         const { source, filter, screen, name } = reader;
         const answer = await stats(source, filter, { exact, sort, limit });
         const { functions, matched } = answer;

@@ -33,5 +33,10 @@ export function print(lines: string[]): void {
 
 /** Writes one message to standard error. It may quote users' text. */
 export function warn(message: string): void {
-  process.stderr.write(`kr: ${plain(message)}\n`);
+  process.stderr.write(`kr: ${plain(withoutCredentials(message))}\n`);
+}
+
+/** A URL that was typed in the wrong place is repeated in the complaint. The examples in our own messages are spared. */
+function withoutCredentials(message: string): string {
+  return message.replace(/(:\/\/)(?!user:password@)\S*@/g, '$1***@').replace(/([?&]password=)[^&\s"]*/gi, '$1***');
 }

@@ -1,6 +1,7 @@
 /** What must be said beside figures that are estimated, partial or not what they seem. */
 import type { Notices } from '@kronicler/query';
 import { countOf } from '@kronicler/query/figures';
+import { describeLost } from '@kronicler/query/lost';
 import { formatLocalTime } from '@kronicler/query/time';
 import { type Screen, type Style, warn } from '../terminal/screen.ts';
 import { plain, wrap } from '../terminal/text.ts';
@@ -54,7 +55,7 @@ export function caveatNotes(all: readonly Caveats[]): Note[] {
 }
 
 export function noticeNotes({ notices, dropped }: { notices: Notices; dropped?: number }): Note[] {
-  const { damaged, rowsExpiredBeforeNs, rounded, coarseClock } = notices;
+  const { damaged, rowsExpiredBeforeNs, rounded, coarseClock, lost } = notices;
   const notes: Note[] = [];
   if (dropped) {
     const text = `Dropped: ${countOf(dropped, 'call')} could not be stored, and these figures lack them. The ring was full or the disk refused; KRONICLER_OVERFLOW=wait makes the program wait for a full ring.`;
@@ -66,8 +67,9 @@ export function noticeNotes({ notices, dropped }: { notices: Notices; dropped?: 
     const text = `Damaged: skipped ${countOf(damaged.length, 'part')} of the store, so calls may be missing: ${places}.`;
     notes.push({ text, style: 'red' });
   }
+  if (lost) notes.push({ text: describeLost(lost), style: 'yellow' });
   if (rowsExpiredBeforeNs !== undefined) {
-    const text = `Expired: rows from before ${formatLocalTime(rowsExpiredBeforeNs)} are gone, but for the slowest calls. Totals and percentiles still count them; lists of calls, --exact, --errors and --min-duration do not.`;
+    const text = `Expired: rows from before ${formatLocalTime(rowsExpiredBeforeNs)} are gone, but for a store's slowest calls, or were not shipped. Totals and percentiles still count them; lists of calls, --exact, --errors and --min-duration do not.`;
     notes.push({ text });
   }
   if (rounded) notes.push({ text: 'Rounded: where rows have expired, the time range is kept to the nearest rollup.' });

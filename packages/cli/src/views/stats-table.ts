@@ -46,10 +46,15 @@ const EXTRA: Partial<Record<StatsSort, Column<FunctionStats>>> = {
   spread: { title: 'spread', cell: (row) => (row.timedCalls > 0 ? formatAmount(spreadOf(row)) : '–') },
 };
 
-export function statsTable(screen: Screen, rows: FunctionStats[], sort: StatsSort): Table {
+export function statsTable(
+  screen: Screen,
+  rows: FunctionStats[],
+  sort: StatsSort,
+  of: 'function' | 'host' = 'function',
+): Table {
   const extra = EXTRA[sort];
   const columns: Column<FunctionStats>[] = [
-    nameColumn(rows, caveatsOf),
+    { ...nameColumn(rows, caveatsOf), title: of },
     { title: 'calls', rank: 11, cell: ({ calls }) => formatCount(calls) },
     errorsColumn(rows),
     durationColumn('total', 'totalNs', 9),
@@ -61,7 +66,7 @@ export function statsTable(screen: Screen, rows: FunctionStats[], sort: StatsSor
     durationColumn('p99', 'p99Ns', 7),
     durationColumn('max', 'maxNs', 12),
     ...(extra ? [extra] : []),
-    fileColumn((row) => row),
+    ...(of === 'host' ? [] : [fileColumn((row: FunctionStats) => row)]),
   ];
   return layOut(
     columns.map((column) => (column.title === sort ? { ...column, rank: undefined } : column)),

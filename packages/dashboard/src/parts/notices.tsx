@@ -1,5 +1,6 @@
 /** What must be said beside figures that are partial or approximate. */
 import { countOf } from '@kronicler/query/figures';
+import { describeLost } from '@kronicler/query/lost';
 import { plain } from '@kronicler/query/plain-text';
 import type { ComponentChildren, VNode } from 'preact';
 import type { Answer } from '../data/api.ts';
@@ -29,6 +30,7 @@ export function Notices({ of }: { of: (Noticed | undefined)[] }): VNode {
   const dropped = Math.max(0, ...answers.map((answer) => answer.dropped ?? 0));
   const damaged = [...new Set(all.flatMap((each) => each.damaged.map(({ file, reason }) => `${file} (${reason})`)))];
   const expiredNs = all.find((each) => each.rowsExpiredBeforeNs)?.rowsExpiredBeforeNs;
+  const lost = all.find((each) => each.lost)?.lost;
   return (
     <>
       {damaged.length > 0 && (
@@ -41,6 +43,11 @@ export function Notices({ of }: { of: (Noticed | undefined)[] }): VNode {
         <Notice tone="warning" title={`${countOf(dropped, 'call was', 'calls were')} dropped.`}>
           These figures lack them. The ring was full or the disk refused; <code>KRONICLER_OVERFLOW=wait</code> makes the
           program wait for a full ring.
+        </Notice>
+      )}
+      {lost && (
+        <Notice tone="warning" title="Some calls were never shipped.">
+          {describeLost(lost)}
         </Notice>
       )}
       {expiredNs && (

@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { readFlag, storeDir } from '@kronicler/config/environment';
+import { readMetricsLimit } from '@kronicler/config/metrics-limit';
 import { checkOptions, type OptionRules } from '../option-checks.ts';
 import { isHostPattern, isToken, TOKEN_RULE } from './access.ts';
 import type { Queries } from './exchange.ts';
@@ -55,7 +56,7 @@ const RULES: OptionRules = {
   timeoutMs: MILLISECONDS,
 };
 
-/** Makes the handler that serves the dashboard and its API. It only reads the store, and a worker does the work. */
+/** Makes the handler that serves the dashboard and its API. It changes no call in the store, and a worker does the work. */
 export function dashboardHandler<ServerRequest = IncomingMessage>(
   options: DashboardOptions<ServerRequest> = {},
 ): DashboardHandler {
@@ -82,7 +83,7 @@ export function handlerOver<ServerRequest>(
 
   const { resolve } = process.getBuiltinModule('node:path');
   const thresholds = { warningNs: Math.round(warningMs * 1e6), criticalNs: Math.round(criticalMs * 1e6) };
-  const queries = connect({ dir: resolve(dir), thresholds });
+  const queries = connect({ dir: resolve(dir), thresholds, metricsLimit: readMetricsLimit(process.env) });
   const route = createRouter({ token, authorize, hosts: options.hosts ?? (authorize && []) }, queries);
   return Object.assign((request: IncomingMessage, response: ServerResponse) => answerNode(route, request, response), {
     fetch: (request: Request) => answerFetch(route, request),

@@ -2,6 +2,7 @@
 export const ROUTE_NAMES = [
   'api/store',
   'api/stats',
+  'api/hosts',
   'api/series',
   'api/baselines',
   'api/tree',
@@ -12,6 +13,7 @@ export const ROUTE_NAMES = [
   'api/runs',
   'api/compare',
   'logs',
+  'metrics',
 ] as const;
 
 export type RouteName = (typeof ROUTE_NAMES)[number];

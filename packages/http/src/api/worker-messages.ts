@@ -6,6 +6,8 @@ export interface WorkerSettings {
   /** Absolute. */
   dir: string;
   thresholds: Thresholds;
+  /** How many functions have series of their own. */
+  metricsLimit: number;
 }
 
 export type Job =

@@ -54,7 +54,7 @@ export function cover(scope: Scope, coverer: Coverer): void {
 
 function sliceAt({ slices }: Coverer, segment: Segment, stream: number, ms: number): Slice {
   if (slices === undefined) return undefined;
-  if (slices === 'runs') return segment.stream(stream).run.id;
+  if (typeof slices === 'string') return segment.stream(stream).run[slices === 'runs' ? 'id' : 'host'];
   return Math.floor((ms - slices.originMs) / slices.bucketMs) * slices.bucketMs + slices.originMs;
 }
 
@@ -66,7 +66,7 @@ function useRollups(scope: Scope, segment: Segment, coverer: Coverer): Map<Block
     const isMixed = node.stream === 0 && node.below.length > 0;
     if (!isMixed && !scope.hasStream(segment, node.stream)) return;
     let fits = scope.contains(node);
-    if (isMixed && coverer.slices === 'runs') fits = false;
+    if (isMixed && typeof coverer.slices === 'string') fits = false;
     if (isMixed && fits && scope.selectsRuns)
       fits = leavesOf([node]).every(({ stream }) => scope.hasStream(segment, stream));
     const at = (ms: number): Slice => sliceAt(coverer, segment, node.stream, ms);

@@ -2,6 +2,7 @@
 import { ROW_ERROR, ROW_UNFINISHED } from '@kronicler/store/writing';
 import { unwindTo } from './calls.ts';
 import { drainAtExit, startDraining } from './drain.ts';
+import { shipAtExit, startShipping } from './shipping.ts';
 import { deliver } from './subscribers.ts';
 
 /** Calls still on the stack in the event loop lost their exit probes to a stack overflow. */
@@ -14,6 +15,7 @@ function onExit(): void {
     unwindTo(0, ROW_UNFINISHED);
     deliver();
     drainAtExit();
+    shipAtExit();
   } catch {
     // Whatever went wrong, the exit code stays the application's.
   }
@@ -27,6 +29,7 @@ function listenLast(): void {
 export function start(): void {
   if ((process as { _exiting?: boolean })._exiting) return void onExit();
   startDraining(closeLostCalls);
+  startShipping();
   process.on('exit', onExit);
   process.on('newListener', (event: string | symbol, listener: unknown) => {
     if (event === 'exit' && listener !== onExit) process.nextTick(listenLast);

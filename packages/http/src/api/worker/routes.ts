@@ -9,6 +9,7 @@ import { epochNow } from '@kronicler/query/time';
 import type { StoreSummary } from '../answers.ts';
 import type { RouteName } from '../route-names.ts';
 import { logs } from './logs.ts';
+import { metrics } from './metrics.ts';
 import { FILTER_PARAMETERS } from './parameters.ts';
 import { jsonRoute, type Question, type Route } from './route.ts';
 
@@ -90,6 +91,7 @@ function releases({ source, filter, parameters }: Asked): Promise<Comparison> {
 export const ROUTES: Record<RouteName, Route> = {
   'api/store': filtered(['bucket'], store),
   'api/stats': filtered(['exact', 'sort', 'limit', 'histogram'], stats),
+  'api/hosts': filtered([], ({ source, filter }) => query.statsByHost(source, filter)),
   'api/series': filtered(['bucket', 'byFunction', 'percentiles', 'histogram'], series),
   'api/baselines': filtered([], ({ source, filter }) => baselines(source, filter)),
   'api/tree': filtered([], ({ source, filter }) => query.tree(source, filter)),
@@ -100,4 +102,5 @@ export const ROUTES: Record<RouteName, Route> = {
   'api/runs': filtered([], ({ source, filter }) => query.runs(source, filter)),
   'api/compare': filtered(['before', 'after', 'metric'], releases),
   logs,
+  metrics,
 };

@@ -1,0 +1,55 @@
+/** The thread that ships for an application. It speaks only when something is wrong, and when that is over. */
+import { writeSync } from 'node:fs';
+import { parentPort } from 'node:worker_threads';
+import { readConfigFile } from '@kronicler/config/config-file';
+import {
+  SHIPPER_ENDED,
+  SHIPPER_FAILING,
+  SHIPPER_RUNNING,
+  type ShipperHandover,
+} from '@kronicler/config/shipper-handover';
+import { type Destination, describeLoss } from './destination.ts';
+import { intervalMsOf, openDestinations, shipOptionIn } from './destinations.ts';
+import { type Following, follow } from './follow.ts';
+
+/** Straight to the descriptor, since the application's thread may be busy or exiting. */
+function warn(message: string): void {
+  try {
+    writeSync(2, `kronicler: ${message}\n`);
+  } catch {
+    // With standard error closed there is nobody to tell.
+  }
+}
+
+export async function shipFromApplication({ dir, configFile, environment, state }: ShipperHandover): Promise<void> {
+  const enter = (value: number): void => {
+    Atomics.store(state, 0, value);
+    Atomics.notify(state, 0);
+  };
+  try {
+    const option = { ...(configFile && readConfigFile(configFile)?.options.ship), ...shipOptionIn(environment) };
+    const intervalMs = intervalMsOf(option);
+    const destinations = openDestinations(dir, option, environment);
+    const stopping = new AbortController();
+    parentPort?.once('message', () => stopping.abort());
+    const failing = new Set<Destination>();
+    const reporter =
+      (destination: Destination): Following['report'] =>
+      ({ delivery, error, failures }) => {
+        const loss = describeLoss(delivery);
+        if (loss) warn(loss);
+        if (error && failures === 1) warn(`cannot ship. ${error.message} Calls stay in the local store until it can.`);
+        if (error) failing.add(destination);
+        else if (failing.delete(destination)) warn(`shipping to ${destination.location} again.`);
+        enter(failing.size === destinations.length ? SHIPPER_FAILING : SHIPPER_RUNNING);
+      };
+    await Promise.all(
+      destinations.map((each) => follow(each, { intervalMs, stop: stopping.signal, report: reporter(each) })),
+    );
+  } catch (error) {
+    warn(`cannot ship. ${(error as Error).message}`);
+  } finally {
+    enter(SHIPPER_ENDED);
+    parentPort?.unref();
+  }
+}

@@ -1,0 +1,87 @@
+/** Sends a stream's rows, tallies and stalls. Each has its number in the stream as its key. */
+import { createBlock } from '@kronicler/store/block';
+import { EVERYTHING } from '@kronicler/store/block-decoder';
+import type { Segment } from '@kronicler/store/segment';
+import type { Holding } from '@kronicler/store/tail/holdings';
+import { endOf, furthest, isPast } from '@kronicler/store/tail/position';
+import { keyOfFunction } from '../clickhouse/keys.ts';
+import type { Progress } from '../clickhouse/progress.ts';
+import { MAX_ROW_MS } from '../clickhouse/tables.ts';
+import type { Names } from './names.ts';
+import type { Outbox } from './outbox.ts';
+
+export interface RowSending {
+  outbox: Outbox;
+  namesIn(segment: Segment): Names;
+}
+
+/** Only used between two awaits. */
+const block = createBlock();
+
+export async function sendRows(holding: Holding, progress: Progress, { outbox, namesIn }: RowSending): Promise<void> {
+  const { key: stream, shard } = progress;
+  const fresh = holding.shares
+    .flatMap(({ segment, blocks }) => blocks.map((entry) => ({ segment, entry })))
+    .filter(({ entry }) => isPast(endOf(entry), progress.sent))
+    .sort((a, b) => (a.entry.rows && a.entry.firstRow) - (b.entry.rows && b.entry.firstRow));
+  const skipTo = (row: number, beforeMs: number): void => {
+    if (row <= progress.sent.row) return;
+    progress.lostRows += row - progress.sent.row;
+    progress.expiredMs = Math.max(progress.expiredMs, archivedUntilMs(holding) ?? beforeMs);
+    progress.sent = { ...progress.sent, row };
+  };
+  // Blocks are taken in the order of their rows, so tallies are vouched for only at the end.
+  for (const { segment, entry } of fresh) {
+    if (!segment.readBlock(entry, block, EVERYTHING)) continue;
+    const names = namesIn(segment);
+    for (const [index, { site, calls, errors, ms }] of block.tallies.entries()) {
+      const number = entry.firstTally + index;
+      if (number < progress.sent.tally || Math.abs(ms) > MAX_ROW_MS) continue;
+      const time = { minute: Math.floor(ms / 60_000), start_ns: BigInt(ms) * 1_000_000n };
+      outbox.add('tallies', { shard, stream, ...time, number, fn: names.site(site), untimed: calls, errors });
+    }
+    if (entry.rows > 0 && Math.abs(block.baseMs) <= MAX_ROW_MS) {
+      skipTo(entry.firstRow, entry.minMs);
+      outbox.calls.add(block, progress.sent.row - entry.firstRow, entry.firstRow, progress, names);
+      progress.sent = { ...progress.sent, row: Math.max(progress.sent.row, entry.firstRow + entry.rows) };
+      outbox.vouch(progress);
+    }
+    await outbox.sendIfFull();
+  }
+  skipTo(holding.end.row, holding.maxMs);
+  progress.sent = furthest(progress.sent, holding.end);
+  outbox.vouch(progress);
+}
+
+function archivedUntilMs({ shares }: Holding): number | undefined {
+  const archived = shares.flatMap(({ segment, rollups }) => (segment.hasRows ? [] : rollups));
+  return archived.length === 0 ? undefined : archived.reduce((last, { maxMs }) => Math.max(last, maxMs), -Infinity);
+}
+
+export function freshStalls({ stalls }: Holding, { stall: last }: Progress): Holding['stalls'] {
+  return stalls.filter(({ stall }) => (stall.number - last.number || stall.heldNs - last.heldNs) > 0);
+}
+
+export function sendStalls(holding: Holding, progress: Progress, { outbox, namesIn }: RowSending): void {
+  const fresh = freshStalls(holding, progress);
+  fresh.sort((a, b) => a.stall.number - b.stall.number || a.stall.heldNs - b.stall.heldNs);
+  for (const { segment, stall } of fresh) {
+    const { number, heldNs, startNs } = stall;
+    const { sites } = segment.dictionary();
+    const calls = stall.stack.map(({ site, id, elapsedNs }) => {
+      const { name, file, line } = sites[site] ?? { name: '(unknown)', file: '', line: 0 };
+      return elapsedNs < 0 ? { name, file, line, id } : { name, file, line, id, elapsedNs };
+    });
+    const record = {
+      number,
+      held_ns: heldNs,
+      start_ns: startNs,
+      fns: calls.map(keyOfFunction),
+      stack: JSON.stringify(calls),
+    };
+    outbox.add('stalls', { shard: progress.shard, stream: progress.key, ...record }, calls.length * 10);
+    for (const { site } of stall.stack) if (sites[site]) namesIn(segment).site(site);
+    progress.stall = { number, heldNs };
+  }
+  if (fresh.length > 0) outbox.vouch(progress);
+}

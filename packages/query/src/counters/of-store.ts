@@ -1,0 +1,85 @@
+/**
+ * Counts each call of a local store once, as it arrives, so that retention takes nothing away. The counts are kept in
+ * the store's folder: they outlast a restart, and every process that reads them gives the same ones.
+ */
+import { ERRORS, ROWS, TOTAL_NS, UNTIMED } from '@kronicler/store/cells';
+import { errorCode } from '@kronicler/store/folder';
+import type { StoreReader } from '@kronicler/store/reader';
+import type { Segment } from '@kronicler/store/segment';
+import { holdingsOf, missingFrom } from '@kronicler/store/tail/holdings';
+import { Ledger } from '@kronicler/store/tail/ledger';
+import { piecesOf } from '@kronicler/store/tail/pieces';
+import { furthest, isPast, type Position, START } from '@kronicler/store/tail/position';
+import { forEachSite } from '@kronicler/store/tail/site-cells';
+import { addGains, addToBuckets, type Count, type Counts, countKey, emptyCount, noCounts } from './counts.ts';
+
+interface Kept extends Counts {
+  /** By stream id: how far it has been counted. */
+  marks: Record<string, Position>;
+}
+
+function advance(before: Kept, segments: Segment[], limit: number): Kept {
+  const kept: Kept = { ...structuredClone(before), marks: {} };
+  const gains = new Map<string, Count>();
+  for (const [id, holding] of holdingsOf(segments)) {
+    const origin = before.marks[id] ?? START;
+    kept.marks[id] = furthest(origin, holding.end);
+    if (!isPast(holding.end, origin)) continue;
+    if (before.marks[id]) kept.dropped += missingFrom(holding, origin).row;
+    const { service } = holding.stream.run;
+    for (const { segment, minMs, pages } of piecesOf(holding, { origin, fromMs: -Infinity, toMs: Infinity })) {
+      const { sites } = segment.dictionary();
+      forEachSite(pages(), (site, cell, first, histogram) => {
+        if (!sites[site]) {
+          kept.dropped += cell[ROWS] + cell[UNTIMED];
+          return;
+        }
+        if (cell[ROWS] + cell[UNTIMED] + cell[ERRORS] === 0) return;
+        const key = countKey(service, sites[site]);
+        const gain = gains.get(key) ?? emptyCount(service, sites[site], minMs);
+        gains.set(key, gain);
+        gain.calls += cell[ROWS] + cell[UNTIMED];
+        gain.errors += cell[ERRORS];
+        gain.totalNs += cell[TOTAL_NS];
+        gain.startMs = Math.min(gain.startMs, minMs);
+        addToBuckets(gain, first, histogram);
+      });
+    }
+  }
+  addGains(kept, gains.values(), limit, Date.now());
+  return kept;
+}
+
+export class StoreCounters {
+  readonly #reader: StoreReader;
+  readonly #ledger: Ledger<Kept>;
+  readonly #limit: number;
+  /** Serves when the folder cannot be written, or has been emptied. `number` is that of the version it was built on. */
+  #last: { kept: Kept; number: number; isSaved: boolean } | undefined;
+
+  /** Readers that give one `name` share their counts. */
+  constructor(reader: StoreReader, name: string, limit: number) {
+    this.#reader = reader;
+    this.#ledger = new Ledger(reader.dir, name);
+    this.#limit = limit;
+  }
+
+  read(): Counts {
+    for (;;) {
+      const base = this.#ledger.read();
+      const last = this.#last;
+      const isAhead = last && (!base.value || (!last.isSaved && last.number === base.number));
+      const before = isAhead ? last.kept : (base.value ?? { ...noCounts(Date.now()), marks: {} });
+      const kept = this.#reader.read((segments) => advance(before, segments, this.#limit));
+      let isSaved = true;
+      try {
+        if (JSON.stringify(kept) !== JSON.stringify(base.value) && !this.#ledger.write(base, kept, false)) continue;
+      } catch (error) {
+        if (errorCode(error) === undefined) throw error;
+        isSaved = false;
+      }
+      this.#last = { kept, number: base.number, isSaved };
+      return kept;
+    }
+  }
+}

@@ -1,0 +1,69 @@
+/** Ships the store from a thread of its own, when the environment or the config file asks for that. */
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { getEnvironmentData, setEnvironmentData, Worker } from 'node:worker_threads';
+import { readFlag, readSwitch } from '@kronicler/config/environment';
+import { SHIPPER_ENDED, SHIPPER_RUNNING, type ShipperHandover } from '@kronicler/config/shipper-handover';
+import { describeError, warn } from '../warning.ts';
+import { findFleetProgram } from './fleet-program.ts';
+import { settings, surroundings } from './start-up.ts';
+
+/** Threads inherit it, so those that this one starts do not ship too. */
+const STARTED = 'kronicler.shipper.v1';
+/** The shipper keeps a server's failures to itself, so the failure to load it is the only one that arrives here. */
+const LOADER = `const { workerData } = require('node:worker_threads');
+import(workerData.program).then((fleet) => fleet.shipFromApplication(workerData));`;
+
+let shipper: { worker: Worker; state: Int32Array } | undefined;
+
+/** The project's config file, if it may have the option. The shipper parses it. */
+function configWithShip(): string | undefined {
+  for (let dir = surroundings.cwd; ; dir = dirname(dir)) {
+    const path = join(dir, 'kronicler.config.json');
+    if (existsSync(path)) return /"\0?s\0?h\0?i\0?p\0?"/.test(readFileSync(path, 'latin1')) ? path : undefined;
+    if (dir === dirname(dir) || existsSync(join(dir, 'package.json'))) return undefined;
+  }
+}
+
+function start(): void {
+  const { environment, cwd } = surroundings;
+  if (getEnvironmentData(STARTED) || readSwitch(environment, 'KRONICLER_SHIP') === false) return;
+  const configFile = configWithShip();
+  if (!configFile && !readFlag(environment, 'KRONICLER_SHIP') && !readFlag(environment, 'KRONICLER_OTLP')) return;
+  setEnvironmentData(STARTED, true);
+  if (!settings.worker) throw new Error('KRONICLER_WORKER is off, and shipping needs a thread. Run `kr ship` instead');
+  const program = findFleetProgram(cwd);
+
+  const flags = Object.entries(environment).filter(([key]) => /^(KRONICLER|OTEL)_/.test(key));
+  const state = new Int32Array(new SharedArrayBuffer(4));
+  const workerData: ShipperHandover = {
+    program,
+    dir: settings.dir,
+    configFile,
+    environment: Object.fromEntries(flags),
+    state,
+  };
+  // With no arguments and no environment, the application's preloads do not run again.
+  const options = { eval: true, workerData, execArgv: [], env: {}, stdout: true, stderr: true };
+  const worker = new Worker(LOADER, { ...options, name: 'kronicler shipper' });
+  worker.on('error', (error) => warn(`the shipper stopped (${describeError(error)}). Calls stay in the local store.`));
+  worker.on('exit', () => Atomics.store(state, 0, SHIPPER_ENDED));
+  worker.unref();
+  shipper = { worker, state };
+}
+
+export function startShipping(): void {
+  try {
+    start();
+  } catch (error) {
+    warn(`cannot ship: ${describeError(error)}. Calls stay in the local store.`);
+  }
+}
+
+/** Call it once the last calls are in the store. It does not wait for a server that is known to be failing. */
+export function shipAtExit(): void {
+  if (!shipper || settings.shipExitMs === 0) return;
+  shipper.worker.postMessage(null);
+  if (Atomics.wait(shipper.state, 0, SHIPPER_RUNNING, settings.shipExitMs) !== 'timed-out') return;
+  warn('exiting before the last calls were shipped. The next shipper of this store will send them.');
+}
