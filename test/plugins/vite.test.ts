@@ -87,7 +87,7 @@ describe.concurrent('Vite', () => {
       test('price', () => expect(price(1)).toBe(2));`;
     const files = {
       'src/cart.ts': CART,
-      'src/a.test.ts': testFile(''),
+      'src/a.test.ts': testFile('vi.hoisted(() => {\n// @capture\nfunction early() {}\nearly();\n});'),
       'src/b.test.ts': testFile('vi.useFakeTimers();'),
       // As jsdom and happy-dom do, this has Vite treat the files as a browser's.
       'page-like.js':

@@ -13,6 +13,7 @@ import {
   ANONYMOUS,
   assignedName,
   handlerIn,
+  isHoistedMock,
   isModuleExports,
   propertyName,
   qualify,
@@ -121,6 +122,10 @@ export class FunctionFinder {
         this.nameExport(node.first, scope, node.kind === Kind.ExportAssignment);
         break;
       case Kind.Call:
+        if (isHoistedMock(node)) {
+          this.visitChildren(node, scope.ignoring());
+          return;
+        }
         this.nameHandlers(node);
         break;
     }

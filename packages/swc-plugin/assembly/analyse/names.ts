@@ -92,6 +92,16 @@ export function routeName(call: Node): string | null {
   return qualify(ownerName, `${method.child(Field.Key).text}(${quote(path)})`);
 }
 
+/** Test runners move these calls above the imports, out of the reach of the runtime. */
+export function isHoistedMock(call: Node): bool {
+  const method = methodOf(call);
+  if (!method.exists) return false;
+  const key = method.child(Field.Key);
+  if (!key.spells('mock') && !key.spells('hoisted')) return false;
+  const receiver = skipWrappers(method.child(Field.Object));
+  return receiver.kind === Kind.Identifier && (receiver.spells('vi') || receiver.spells('jest'));
+}
+
 /** A function, perhaps inside wrappers of one argument, as in `asyncHandler(async () => {})`. */
 export function handlerIn(argument: Node): Node {
   const inner = skipWrappers(argument);

@@ -6,7 +6,16 @@ import { decoratorSpellings, importRemovals, readDecorator } from './marker-deco
 import type { Marker, MarkerOptions } from './marker-options.ts';
 import { isOverload, markerTargets } from './marker-targets.ts';
 import { type ModuleTraits, noteModuleTrait } from './module-traits.ts';
-import { ANONYMOUS, assignedName, handlerIn, isModuleExports, propertyName, qualify, routeName } from './names.ts';
+import {
+  ANONYMOUS,
+  assignedName,
+  handlerIn,
+  isHoistedMock,
+  isModuleExports,
+  propertyName,
+  qualify,
+  routeName,
+} from './names.ts';
 import type { SourceFile } from './source-file.ts';
 import { type AnyFunction, directiveOf, forEachChild, isClass, isFunction, spanOf, startOf, unwrap } from './syntax.ts';
 
@@ -277,6 +286,10 @@ export function findFunctions(program: Program, markers: CommentMarkers, source:
         break;
       case 'CallExpression': {
         noteModuleTrait(node, traits, source.text);
+        if (isHoistedMock(node)) {
+          forEachChild(node, visit, { ...scope, ignored: true });
+          return;
+        }
         const route = routeName(node);
         if (route) for (const argument of node.arguments) giveName(handlerIn(argument) ?? null, () => route);
         break;

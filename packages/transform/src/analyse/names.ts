@@ -1,6 +1,6 @@
 /** The pieces that a function's qualified name is made of. */
 import type { CallExpression, Node } from 'oxc-parser';
-import { isFunction, stringValue, unwrap } from './syntax.ts';
+import { isFunction, isIdentifier, stringValue, unwrap } from './syntax.ts';
 
 export const ANONYMOUS = '<anonymous>';
 /** Longer names keep their end. Without a bound, deep nesting would make a file's names grow with its square. */
@@ -63,6 +63,13 @@ export function routeName(call: CallExpression): string | undefined {
   if (path === undefined) return undefined;
   const owner = pathOf(receiver)?.filter((part) => part !== 'this') ?? [];
   return qualify(owner.join('.'), `${method.name}(${JSON.stringify(path)})`);
+}
+
+/** Test runners move these calls above the imports, out of the reach of the runtime. */
+export function isHoistedMock(call: CallExpression): boolean {
+  const method = methodOf(call);
+  if (method?.name !== 'mock' && method?.name !== 'hoisted') return false;
+  return isIdentifier(method.receiver, 'vi') || isIdentifier(method.receiver, 'jest');
 }
 
 /** A function, perhaps inside wrappers of one argument, as in `asyncHandler(async () => {})`. */
