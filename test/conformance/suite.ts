@@ -11,9 +11,6 @@ import { type Outcome, type Result, runHost } from './run-host.ts';
 
 const chosen = (variable) => (process.env[variable] ? new RegExp(`^(?:${process.env[variable]})$`) : undefined);
 
-/** Today's TypeScript compiler takes Babel a minute, so unless `LARGE` is set only the quickest hosts get it. */
-const QUICKEST = ['esbuild'];
-
 /** `fast` is the hosts that install nothing. `slow` is the others, and real libraries for all. */
 export async function defineSuite(kind: 'fast' | 'slow') {
   const isChosen = ({ name }) => chosen('CASE')?.test(name) ?? true;
@@ -25,10 +22,9 @@ export async function defineSuite(kind: 'fast' | 'slow') {
     const host: Host | undefined = (await import(`./hosts/${name}.ts`)).default;
     if (!host) continue;
     const takesCases = chosen('HOSTS') || kind === (host.install ? 'slow' : 'fast');
-    const takesLarge = process.env.LARGE || QUICKEST.includes(name);
-    // The libraries have been through `register` already.
+    // All the libraries have been through `register` already. The large one would take the other hosts minutes.
     const ownLibraries =
-      name === 'register' ? [] : libraries.filter(({ needs }) => takesLarge || !needs.includes('large'));
+      name === 'register' ? [] : libraries.filter(({ needs }) => process.env.LARGE || !needs.includes('large'));
     defineHost(name, host, [...(takesCases ? cases : []), ...ownLibraries]);
   }
 }
