@@ -144,20 +144,25 @@ function readNamedMonth(text: string, now: Date): CalendarDay | undefined {
 
 const two = (value: number): string => String(value).padStart(2, '0');
 
-function split(ns: bigint): [date: Date, fraction: string] {
+function split(ns: bigint): [secondMs: number, fraction: string] {
   const fraction = ((ns % 1_000_000_000n) + 1_000_000_000n) % 1_000_000_000n;
-  return [new Date(Number((ns - fraction) / 1_000_000n)), String(fraction).padStart(9, '0')];
+  return [Number((ns - fraction) / 1_000_000n), String(Number(fraction)).padStart(9, '0')];
 }
+
+/** Rows come in order, so an export asks for the same second many times over. */
+let lastSecond = { ms: Number.NaN, text: '' };
 
 /** ISO 8601 in UTC, to the nanosecond. */
 export function formatIsoTime(ns: bigint): string {
-  const [date, fraction] = split(ns);
-  return `${date.toISOString().slice(0, -4)}${fraction}Z`;
+  const [ms, fraction] = split(ns);
+  if (ms !== lastSecond.ms) lastSecond = { ms, text: new Date(ms).toISOString().slice(0, -4) };
+  return `${lastSecond.text}${fraction}Z`;
 }
 
 /** `2026-12-03 14:30:05.123` in the local zone, up to the given part. `parseTime` reads it back. */
 export function formatLocalTime(ns: bigint, last: 'day' | 'minute' | 'second' | 'millisecond' = 'second'): string {
-  const [date, fraction] = split(ns);
+  const [ms, fraction] = split(ns);
+  const date = new Date(ms);
   const day = `${date.getFullYear()}-${two(date.getMonth() + 1)}-${two(date.getDate())}`;
   const clock = `${two(date.getHours())}:${two(date.getMinutes())}:${two(date.getSeconds())}.${fraction}`;
   return `${day} ${clock}`.slice(0, { day: 10, minute: 16, second: 19, millisecond: 23 }[last]);

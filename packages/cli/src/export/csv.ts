@@ -8,6 +8,7 @@ export async function* encodeCsv({ fields, batches }: RecordTable): AsyncGenerat
   const text = remembering(csvCell);
   const encoders: Record<FieldKind, (value: never) => string | number> = {
     text,
+    small: (value: number) => value,
     whole: (value: number) => value,
     real: (value: number | null) => value ?? '',
     // A spreadsheet would translate TRUE, and round an epoch in nanoseconds to 15 digits.
@@ -20,7 +21,12 @@ export async function* encodeCsv({ fields, batches }: RecordTable): AsyncGenerat
   for await (const batch of batches) {
     let chunk = '';
     for (const record of batch as Values[]) {
-      chunk += `${columns.map(({ key, encode }) => encode(record[key] as never)).join(',')}\n`;
+      let separator = '';
+      for (const { key, encode } of columns) {
+        chunk += separator + encode(record[key] as never);
+        separator = ',';
+      }
+      chunk += '\n';
     }
     yield chunk;
   }

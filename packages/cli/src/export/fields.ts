@@ -1,8 +1,11 @@
 /** The columns of the tables that `kr export` writes. */
 import type { CallRecord } from '../call-record.ts';
 
-/** `whole` is a whole number, `real` any number, `time` epoch nanoseconds as a `bigint`, and `json` an optional object. */
-export type FieldKind = 'text' | 'whole' | 'real' | 'switch' | 'time' | 'json';
+/**
+ * `small` is a whole number below 2^31, `whole` one of any size, and `real` any number. `time` is epoch nanoseconds as a
+ * `bigint`, and `json` an optional object.
+ */
+export type FieldKind = 'text' | 'small' | 'whole' | 'real' | 'switch' | 'time' | 'json';
 export type Fields = Record<string, FieldKind>;
 
 export interface RecordTable {
@@ -16,33 +19,33 @@ export type Values = Record<string, unknown>;
 export const CALL_FIELDS: Record<keyof CallRecord, FieldKind> = {
   name: 'text',
   file: 'text',
-  line: 'whole',
+  line: 'small',
   startNs: 'time',
   durationNs: 'whole',
   selfNs: 'whole',
   busyNs: 'whole',
   error: 'switch',
-  weight: 'whole',
+  weight: 'small',
   returnedPromise: 'switch',
   unfinished: 'switch',
   marked: 'switch',
   recursive: 'switch',
   callers: 'text',
   details: 'json',
-  id: 'whole',
-  parentId: 'whole',
+  id: 'small',
+  parentId: 'small',
   service: 'text',
   release: 'text',
   host: 'text',
   run: 'text',
-  pid: 'whole',
-  thread: 'whole',
+  pid: 'small',
+  thread: 'small',
 };
 
 export const FUNCTION_FIELDS: Fields = {
   name: 'text',
   file: 'text',
-  line: 'whole',
+  line: 'small',
   calls: 'whole',
   errors: 'whole',
   sampled: 'switch',

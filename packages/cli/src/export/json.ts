@@ -4,6 +4,7 @@ import { type FieldKind, type Fields, type RecordTable, remembering, type Values
 function recordEncoder(fields: Fields): (record: object) => string {
   const encoders: Record<FieldKind, (value: never) => unknown> = {
     text: remembering(toJson),
+    small: (value: number) => value,
     whole: (value: number) => value,
     real: (value: number) => (Number.isFinite(value) ? value : null),
     switch: Boolean,

@@ -1,46 +1,63 @@
 import type { SchemaElement } from 'hyparquet';
-import { ByteWriter, ParquetWriter } from 'hyparquet-writer';
+import { ByteWriter, type ColumnSource, ParquetWriter } from 'hyparquet-writer';
 import { toJson } from '../json.ts';
 import type { FieldKind, RecordTable, Values } from './fields.ts';
 
 /** One row group is in memory at a time, and a few kilobytes of footer for each one before it. */
 const GROUP_ROWS = 65_536;
+/** What queries skip row groups by. Working out bounds for every column took a sixth of the time. */
+const WITH_BOUNDS = ['start', 'startNs', 'durationNs'];
 
 interface ParquetColumn {
   key: string;
   element: SchemaElement;
   convert(value: never): unknown;
-  encoding?: 'DELTA_BINARY_PACKED';
+  /** Reused for every group. Numbers are in typed arrays: as heap objects they doubled the peak of memory. */
+  values: ColumnSource['data'];
 }
 
 function columnsFor(key: string, kind: FieldKind): ParquetColumn[] {
-  const column = (element: Partial<SchemaElement>, convert: ParquetColumn['convert']): ParquetColumn => ({
+  const column = (
+    element: Partial<SchemaElement>,
+    convert: ParquetColumn['convert'],
+    values: ColumnSource['data'] = [],
+  ): ParquetColumn => ({
     key,
     element: { name: key, repetition_type: 'REQUIRED', ...element },
     convert,
-    encoding: element.type === 'INT64' ? 'DELTA_BINARY_PACKED' : undefined,
+    values,
   });
+  const whole = (): ParquetColumn => column({ type: 'INT64' }, BigInt, new BigInt64Array(GROUP_ROWS));
+  const text = { type: 'BYTE_ARRAY', converted_type: 'UTF8' } as const;
   switch (kind) {
     case 'text':
-      return [column({ type: 'BYTE_ARRAY', converted_type: 'UTF8' }, String)];
+      return [column(text, String)];
+    case 'small':
+      return [column({ type: 'INT32' }, Number, new Int32Array(GROUP_ROWS))];
     case 'whole':
-      return [column({ type: 'INT64' }, BigInt)];
+      return [whole()];
     case 'real':
-      return [column({ type: 'DOUBLE' }, Number)];
+      return [column({ type: 'DOUBLE' }, Number, new Float64Array(GROUP_ROWS))];
     case 'switch':
       return [column({ type: 'BOOLEAN' }, Boolean)];
     case 'json':
-      return [
-        column({ type: 'BYTE_ARRAY', converted_type: 'UTF8', repetition_type: 'OPTIONAL' }, (value?: object) =>
-          value ? toJson(value) : null,
-        ),
-      ];
+      return [column({ ...text, repetition_type: 'OPTIONAL' }, (value?: object) => (value ? toJson(value) : null))];
     case 'time': {
       // Most readers cut a timestamp to microseconds, so the exact figure goes beside it.
       const timestamp = { name: key.replace(/Ns$/, ''), type: 'INT64', converted_type: 'TIMESTAMP_MICROS' } as const;
-      return [column(timestamp, (ns: bigint) => ns / 1000n), column({ type: 'INT64' }, BigInt)];
+      return [column(timestamp, (ns: bigint) => ns / 1000n, new BigInt64Array(GROUP_ROWS)), whole()];
     }
   }
+}
+
+function sourceOf({ element: { name, type }, values }: ParquetColumn, rows: number): ColumnSource {
+  return {
+    name,
+    data: rows === values.length ? values : values.slice(0, rows),
+    encoding: type === 'INT64' || type === 'INT32' ? 'DELTA_BINARY_PACKED' : undefined,
+    statistics: WITH_BOUNDS.includes(name),
+    offsetIndex: false,
+  };
 }
 
 /** `trailer` is called once all records are written, and goes in the file's metadata under `kronicler`. */
@@ -54,27 +71,26 @@ export async function* encodeParquet(table: RecordTable, trailer: () => object):
     bytes.index = 0;
     return chunk;
   };
-  let group: unknown[][] = columns.map(() => []);
+  let rows = 0;
   const writeGroup = (): void => {
-    const columnData = columns.map(({ element, encoding }, index) => ({
-      name: element.name,
-      data: group[index],
-      encoding,
-      offsetIndex: false,
-    }));
-    parquet.write({ columnData, rowGroupSize: group[0].length });
-    group = columns.map(() => []);
+    parquet.write({ columnData: columns.map((column) => sourceOf(column, rows)), rowGroupSize: rows });
+    rows = 0;
   };
 
   for await (const batch of table.batches) {
-    for (const [index, { key, convert }] of columns.entries()) {
-      for (const record of batch as Values[]) group[index].push(convert(record[key] as never));
+    for (let from = 0; from < batch.length; ) {
+      const part = batch.slice(from, from + GROUP_ROWS - rows) as Values[];
+      for (const { key, convert, values } of columns) {
+        for (let at = 0; at < part.length; at++) values[rows + at] = convert(part[at][key] as never);
+      }
+      from += part.length;
+      rows += part.length;
+      if (rows < GROUP_ROWS) continue;
+      writeGroup();
+      yield written();
     }
-    if (group[0].length < GROUP_ROWS) continue;
-    writeGroup();
-    yield written();
   }
-  if (group[0].length > 0) writeGroup();
+  if (rows > 0) writeGroup();
   parquet.kvMetadata = [{ key: 'kronicler', value: toJson(trailer()) }];
   parquet.finish();
   yield written();

@@ -16,10 +16,11 @@ export function quote(value: unknown): string {
   return `"${text.length > 60 ? `${text.slice(0, 60)}…` : text}"`;
 }
 
-/** A row as its file has it: values by their column's name, not yet checked. */
+/** A row as its file has it: its cells and their columns' titles, not yet checked. */
 export interface RawRow {
   place: string;
-  values: Record<string, unknown>;
+  titles: readonly string[];
+  cells: readonly unknown[];
 }
 
 /** The most text that one row may take. */

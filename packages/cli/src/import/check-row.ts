@@ -1,28 +1,36 @@
 /** Makes a whole, consistent call of a file's row. Only the name, the start and the duration are needed. */
 import { CALL_ID_LIMIT } from '@kronicler/store/writing';
 import type { CallRecord } from '../call-record.ts';
-import { remembering } from '../export/fields.ts';
 import { BadInput, quote, type RawRow } from './bad-input.ts';
 import { type Observations, readEpochNs, readMoment, readSwitch, readText, readWhole } from './cell-values.ts';
 import { type ColumnName, columnOf, refuseAggregates } from './columns.ts';
 import { readDetails } from './details.ts';
 
-const MAX_WORD = 2 ** 32 - 1;
+const MAX_SMALL = 2 ** 31 - 1;
 const MAX_TEXT = 4096;
 
-const knownColumn = remembering((title) => columnOf(title) ?? '');
+/** Where each column is, for the titles last seen. They seldom change within a file. */
+let layout = { titles: [] as readonly string[], indexes: new Map<ColumnName | undefined, number>() };
 
-export function checkRow({ place, values }: RawRow, seen: Observations): CallRecord {
-  const given: Partial<Record<ColumnName | '', unknown>> = {};
-  for (const title in values) {
-    const value = values[title];
-    if (value !== '' && value !== null) given[knownColumn(title) as ColumnName | ''] = value;
-  }
+function indexesFor(titles: readonly string[]): Map<ColumnName | undefined, number> {
+  const isSame =
+    titles === layout.titles ||
+    (titles.length === layout.titles.length && titles.every((title, at) => title === layout.titles[at]));
+  if (!isSame) layout = { titles, indexes: new Map(titles.map((title, at) => [columnOf(title), at])) };
+  return layout.indexes;
+}
+
+export function checkRow({ place, titles, cells }: RawRow, seen: Observations): CallRecord {
+  const indexes = indexesFor(titles);
+  const given = (column: ColumnName): unknown => {
+    const at = indexes.get(column);
+    return at === undefined || cells[at] === '' ? undefined : (cells[at] ?? undefined);
+  };
   function read<T>(column: ColumnName, reader: (value: unknown, seen: Observations) => T, otherwise?: T): T {
-    const value = given[column];
+    const value = given(column);
     if (value === undefined) {
       if (otherwise !== undefined) return otherwise;
-      refuseAggregates(Object.keys(values));
+      refuseAggregates(titles);
       throw new BadInput(place, `${column} is missing. A row needs name, start (or startNs) and durationNs.`);
     }
     try {
@@ -51,12 +59,12 @@ export function checkRow({ place, values }: RawRow, seen: Observations): CallRec
     }
     return Math.min(ns, durationNs);
   };
-  const weight = whole('weight', MAX_WORD, 1);
+  const weight = whole('weight', MAX_SMALL, 1);
   if (weight === 0) throw new BadInput(place, 'weight is 0, but a row stands for at least one call.');
   return {
     name,
     file: text('file', ''),
-    line: whole('line', MAX_WORD, 0),
+    line: whole('line', MAX_SMALL, 0),
     startNs: readStart(given, read),
     durationNs,
     selfNs: part('selfNs'),
@@ -68,26 +76,26 @@ export function checkRow({ place, values }: RawRow, seen: Observations): CallRec
     marked: read('marked', readSwitch, true),
     recursive: read('recursive', readSwitch, false),
     callers: read('callers', readText, ''),
-    details: given.details === undefined ? undefined : read('details', readDetails),
+    details: given('details') === undefined ? undefined : read('details', readDetails),
     id: whole('id', CALL_ID_LIMIT - 1, 0),
     parentId: whole('parentId', CALL_ID_LIMIT - 1, 0),
     service: text('service', ''),
     release: text('release', ''),
     host: text('host', ''),
     run: text('run', ''),
-    pid: whole('pid', MAX_WORD, 0),
-    thread: whole('thread', MAX_WORD, 0),
+    pid: whole('pid', MAX_SMALL, 0),
+    thread: whole('thread', MAX_SMALL, 0),
   };
 }
 
 /** `startNs` is the more exact, unless a spreadsheet has rounded it and left `start` alone. */
 function readStart(
-  given: Partial<Record<ColumnName, unknown>>,
+  given: (column: ColumnName) => unknown,
   read: (column: ColumnName, reader: (value: unknown, seen: Observations) => bigint) => bigint,
 ): bigint {
-  if (given.startNs === undefined) return read('start', readMoment);
-  if (given.start === undefined || typeof given.startNs === 'bigint') return read('startNs', readEpochNs);
-  return /^\d+$/.test(String(given.startNs)) && !String(given.startNs).endsWith('0000')
+  if (given('startNs') === undefined) return read('start', readMoment);
+  if (given('start') === undefined || typeof given('startNs') === 'bigint') return read('startNs', readEpochNs);
+  return /^\d+$/.test(String(given('startNs'))) && !String(given('startNs')).endsWith('0000')
     ? read('startNs', readEpochNs)
     : read('start', readMoment);
 }

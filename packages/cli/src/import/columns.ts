@@ -20,7 +20,7 @@ export function columnOf(title: string): ColumnName | undefined {
   return COLUMNS.get(bare(title));
 }
 
-export function refuseAggregates(titles: string[]): void {
+export function refuseAggregates(titles: readonly string[]): void {
   if (titles.some((title) => bare(title) === 'meanns')) {
     throw new BadInput('', 'it holds totals by function, not rows. Only an export of single calls can be imported.');
   }

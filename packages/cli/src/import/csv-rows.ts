@@ -7,7 +7,7 @@ import { BadInput, MAX_ROW_CHARACTERS, quote, type RawRow } from './bad-input.ts
 import { columnOf, refuseAggregates } from './columns.ts';
 
 const DELIMITERS = [',', ';', '\t', '|'];
-const BATCH_ROWS = 4096;
+const BATCH_ROWS = 1024;
 
 /** The header is the first line that names our columns. A title, a note or `sep=;` may stand above it. */
 function findHeader(start: string): { delimiter: string; line: number; offset: number } {
@@ -68,9 +68,7 @@ export async function* csvRows(chunks: AsyncIterable<string>, start: string): As
       if (cells.length < titles.length || cells.slice(titles.length).some((cell) => cell !== '')) {
         throw new BadInput(place, `it has ${countOf(cells.length, 'cell')}, but the header has ${titles.length}.`);
       }
-      const values: RawRow['values'] = Object.create(null);
-      for (const [index, title] of titles.entries()) values[title] = withoutGuard(cells[index]);
-      if (rows.push({ place, values }) < BATCH_ROWS) continue;
+      if (rows.push({ place, titles, cells: cells.map(withoutGuard) }) < BATCH_ROWS) continue;
       yield rows;
       rows = [];
     }

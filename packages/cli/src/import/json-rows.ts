@@ -3,14 +3,14 @@
  * The text is only cut into rows here, which gives each its line. `JSON.parse` checks and reads them.
  */
 import { BadInput, MAX_ROW_CHARACTERS, quote, type RawRow } from './bad-input.ts';
-import { pythonValues } from './python-rows.ts';
+import { pythonRow } from './python-rows.ts';
 
 const LIST_KEY = /"(calls|logs|rows|data|functions|roots|traceEvents)"\s*:\s*\[/i;
 const STRING_OR_LONG_NUMBER = /"(?:[^"\\]|\\.)*"|(?<![\d.eE+-])-?\d{16,}(?:\.0+)?(?![\d.eE])/g;
 
 /** Numbers of 16 digits or more are read as strings, since a float would round them. */
 function parseRow(text: string, place: string): RawRow {
-  let row: unknown;
+  let row: object;
   try {
     const hasLongNumber = /[^"\d]\d{16}/.test(text);
     const quoteNumber = (token: string): string => (token[0] === '"' ? token : `"${token}"`);
@@ -18,7 +18,7 @@ function parseRow(text: string, place: string): RawRow {
   } catch {
     throw new BadInput(place, `${quote(text)} is not valid JSON.`);
   }
-  return { place, values: pythonValues(row, place) ?? (row as RawRow['values']) };
+  return pythonRow(row, place) ?? { place, titles: Object.keys(row), cells: Object.values(row) };
 }
 
 /** How many brackets stand round each row, and under which key. */

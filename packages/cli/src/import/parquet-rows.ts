@@ -1,11 +1,9 @@
-import { asyncBufferFromFile, parquetMetadataAsync, parquetReadObjects, parquetSchema } from 'hyparquet';
+import { asyncBufferFromFile, type ColumnData, parquetMetadataAsync, parquetRead, parquetSchema } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import { BadInput, type RawRow } from './bad-input.ts';
 import { columnOf, refuseAggregates } from './columns.ts';
 
-/** A row group is read in slices of this many rows, so that a huge one does not become objects all at once. */
-const SLICE_ROWS = 131_072;
-const BATCH_ROWS = 4096;
+const BATCH_ROWS = 1024;
 
 /** Timestamps stay epoch nanoseconds. As a `Date` they would be cut to milliseconds. */
 const PARSERS = {
@@ -22,24 +20,34 @@ async function orDamaged<T>(reading: Promise<T>, place: string): Promise<T> {
   }
 }
 
+/** Returns a function that gives the next value of a column each time. */
+function valuesOf(pages: ColumnData[]): () => unknown {
+  let [page, at] = [0, 0];
+  return () => {
+    for (; at === pages[page]?.columnData.length; at = 0) page++;
+    return pages[page]?.columnData[at++];
+  };
+}
+
+/** A row group is held as columns, and made into rows a batch at a time. As objects it took five times the memory. */
 export async function* parquetRows(path: string, onShare: (share: number) => void): AsyncGenerator<RawRow[]> {
   const file = await asyncBufferFromFile(path);
   const metadata = await orDamaged(parquetMetadataAsync(file), '');
-  const titles = parquetSchema(metadata).children.map(({ element }) => element.name);
-  refuseAggregates(titles);
-  const options = { file, metadata, compressors, parsers: PARSERS, columns: titles.filter(columnOf) };
+  const allTitles = parquetSchema(metadata).children.map(({ element }) => element.name);
+  refuseAggregates(allTitles);
+  const titles = allTitles.filter(columnOf);
 
-  let rowStart = 0;
+  let row = 0;
   for (const group of metadata.row_groups) {
-    for (const groupEnd = rowStart + Number(group.num_rows); rowStart < groupEnd; ) {
-      const rowEnd = Math.min(groupEnd, rowStart + SLICE_ROWS);
-      const rows = await orDamaged(parquetReadObjects({ ...options, rowStart, rowEnd }), `row ${rowStart + 1} onwards`);
-      for (let at = 0; at < rows.length; at += BATCH_ROWS) {
-        const first = rowStart + at + 1;
-        yield rows.slice(at, at + BATCH_ROWS).map((values, index) => ({ place: `row ${first + index}`, values }));
-      }
-      rowStart = rowEnd;
-      onShare(rowEnd / Number(metadata.num_rows));
+    const rowEnd = row + Number(group.num_rows);
+    const pages: ColumnData[] = [];
+    const options = { file, metadata, compressors, parsers: PARSERS, columns: titles, rowStart: row, rowEnd };
+    await orDamaged(parquetRead({ ...options, onChunk: (page) => pages.push(page) }), `row ${row + 1} onwards`);
+    const columns = titles.map((title) => valuesOf(pages.filter(({ columnName }) => columnName === title)));
+    while (row < rowEnd) {
+      const length = Math.min(BATCH_ROWS, rowEnd - row);
+      yield Array.from({ length }, () => ({ place: `row ${++row}`, titles, cells: columns.map((next) => next()) }));
     }
+    onShare(row / Number(metadata.num_rows));
   }
 }
