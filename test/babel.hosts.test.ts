@@ -159,6 +159,10 @@ describe.concurrent('tools built on Babel', () => {
       'jest.config.json': '{ "cacheDirectory": "cache", "coverageReporters": ["json-summary"] }',
       'sum.test.js': "const { sum, one } = require('./src/sum.js');\ntest('sum', () => expect(sum(one(), 2)).toBe(3));",
     });
+    writeFiles(dir, {
+      'src/mock.test.js': `jest.mock('./sum.js', () => ({ sum() { return 0; } }));
+        test('a function in a factory', () => expect(require('./sum.js').sum).toHaveLength(0));`,
+    });
     const coverage = new Set();
     await followsSettings(dir, async (env) => {
       await succeed(dir, ['node_modules/jest/bin/jest.js', '--coverage', '--no-watchman'], env);

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { afterAll, describe, expect, test } from 'vitest';
+import { afterAll, describe, expect, test, vi } from 'vitest';
 import { linkCompilers } from './support/compilers.ts';
 import { makeProject, node, removeFolder, writeFiles } from './support/project.ts';
 import { snippets } from './support/snippets.ts';
@@ -87,6 +87,15 @@ describe.each(['typescript-5', 'typescript-6'])('%s', (set) => {
     const kept = compile(source, { module: 'esnext' });
     expect(kept).toMatch(/^\/\*! licence \*\/\s*import/);
     expect(kept.match(/\/\/ why/g)).toHaveLength(1);
+  });
+
+  test('code that is nested too deeply is left alone, with a warning', () => {
+    const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+    const sum = (terms) => compile(`export const f = async (a) => await a${' + 1'.repeat(terms)};`);
+    expect(sum(600)).toContain('__kr');
+    expect(sum(1500)).not.toContain('__kr');
+    expect(warn.mock.calls).toEqual([[expect.stringContaining('nested too deeply')]]);
+    warn.mockRestore();
   });
 
   test('listed twice, it captures once', () => {

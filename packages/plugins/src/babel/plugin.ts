@@ -30,6 +30,8 @@ export function createPlugin(api: BabelApi, options: unknown, dirname: string): 
     const isModule = () => program.sourceType === 'module' && isInModulePackage(path);
     const plan = planFor(path, file.code, { ...dialectOf(file, api.types), isModule });
     if (!plan) return;
+    // babel-jest refuses a factory of `jest.mock` that uses an outer name, unless the name starts with "mock".
+    if (/\bjest\b/.test(file.code)) plan.filePrefix = `mock${plan.filePrefix}`;
     if (applyPlan(program, plan, api.types, file.opts.parserOpts.startIndex ?? 0)) file.scope.crawl();
     else warnOfOtherTree(plan);
   }

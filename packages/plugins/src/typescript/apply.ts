@@ -4,19 +4,29 @@ import type { PendingEdits, Target, TreeEdit } from '../tree/edit.ts';
 import type { Builder } from './build.ts';
 import type { Compiler } from './compiler.ts';
 
-/** Returns the file's statements, or `undefined` if the tree is not that of the planned text. */
+/** tsc copes with sums of thousands of terms, but a visitor overflows the stack at about twice this depth. */
+const MAX_DEPTH = 700;
+
+/** Returns the file's statements, or why it cannot be edited. */
 export function applyEdits(
   file: TS.SourceFile,
   pending: PendingEdits,
   { ts, build, context }: { ts: Compiler; build: Builder; context: TS.TransformationContext },
-): readonly TS.Statement[] | undefined {
+): readonly TS.Statement[] | 'too-deep' | 'other-tree' {
   const { factory: f, SyntaxKind: Kind } = ts;
+  let depth = 0;
+  let isTooDeep = false;
 
   function visit(given: TS.Node): TS.VisitResult<TS.Node | undefined> {
     // A node that an earlier transformer made has no position, but may hold the user's.
     const isPlaced = given.pos >= 0;
     if (isPlaced && !pending.fallsWithin(given.pos, given.end)) return given;
+    isTooDeep ||= depth === MAX_DEPTH;
+    if (isTooDeep) return given;
+    depth++;
     const node = ts.visitEachChild(given, visit, context);
+    depth--;
+    if (isTooDeep) return given;
     if (!isPlaced || !pending.endsAt(node.end)) return node;
     const targets = targetsOf(node);
     if (targets.length === 0) return node;
@@ -120,5 +130,6 @@ export function applyEdits(
   }
 
   const { statements } = ts.visitEachChild(file, visit, context);
-  return pending.allClaimed ? statements : undefined;
+  if (isTooDeep) return 'too-deep';
+  return pending.allClaimed ? statements : 'other-tree';
 }

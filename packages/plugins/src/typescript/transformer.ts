@@ -3,7 +3,7 @@ import { type Plan, RUNTIME_MODULE } from '@kronicler/transform';
 import type * as TS from 'typescript';
 import { isInModulePackage } from '../package-type.ts';
 import { fileEdits } from '../tree/file-edits.ts';
-import { createPlanner, warnOfOtherTree } from '../tree/planner.ts';
+import { createPlanner, warn, warnOfOtherTree } from '../tree/planner.ts';
 import { applyEdits } from './apply.ts';
 import { createBuilder } from './build.ts';
 import { type Compiler, checkVersion } from './compiler.ts';
@@ -47,8 +47,9 @@ export function createTransformer(ts: Compiler, settings: Settings): TS.Transfor
 
     const { header, footer, pending } = fileEdits(plan);
     const edited = applyEdits(file, pending, { ts, build, context });
-    if (!edited) {
-      warnOfOtherTree(plan);
+    if (typeof edited === 'string') {
+      if (edited === 'other-tree') warnOfOtherTree(plan);
+      else warn(`${plan.file}: nothing in this file is captured, since its code is nested too deeply.`);
       return file;
     }
     const namespace =
