@@ -8,10 +8,10 @@ import type { Answer } from '../data/api.ts';
 import { colourOf } from '../data/theme.ts';
 import type { Loaded } from '../data/use-loaded.ts';
 import { Await, Card } from '../parts/card.tsx';
-import { logTicks, shortDuration } from '../shared/axes.ts';
+
 import { type Grid, onGrid, startOf } from '../shared/grid.ts';
 import { logOf } from '../shared/histogram-bars.ts';
-import { type Drawing, Plot, TooltipLine } from './plot.tsx';
+import { type Drawing, logAxis, Plot, TooltipLine } from './plot.tsx';
 
 const FAINTEST = 0.18;
 
@@ -19,7 +19,7 @@ function drawingOf(grid: Grid, columns: HistogramBucket[][], most: number): Draw
   const used = columns.filter((cells) => cells.length > 0);
   const fromNs = Math.min(...used.map((cells) => cells[0].fromNs), 1e15);
   const toNs = Math.max(...used.map((cells) => cells[cells.length - 1].toNs), fromNs + 1);
-  const ticks = logTicks(Math.max(1, fromNs), toNs, 6);
+
   const colour = colourOf('heat');
   function paint(plot: uPlot): void {
     const x = (bucket: number): number => Math.round(plot.valToPos(startOf(grid, bucket), 'x', true));
@@ -43,9 +43,7 @@ function drawingOf(grid: Grid, columns: HistogramBucket[][], most: number): Draw
   return {
     // uPlot draws a scale's axis only if a series is on it.
     series: [{ values: columns.map(() => logOf(fromNs)), style: { paths: () => null, points: { show: false } } }],
-    range: [logOf(fromNs), logOf(toNs)],
-    ticks: ticks.map(logOf),
-    tickLabel: (value) => shortDuration(Math.round(10 ** value)),
+    ...logAxis(fromNs, toNs),
     paint,
   };
 }

@@ -6,8 +6,9 @@ import { zoomTo } from '../data/scope.ts';
 import { useSignal } from '../data/signal.ts';
 import { colourOf, theme } from '../data/theme.ts';
 import { formatSpan } from '../data/times.ts';
-import { timeTicks } from '../shared/axes.ts';
+import { logTicks, shortDuration, timeTicks } from '../shared/axes.ts';
 import { type Grid, startOf } from '../shared/grid.ts';
+import { logOf } from '../shared/histogram-bars.ts';
 
 export interface Drawing {
   /** Values by bucket, and how uPlot draws them. */
@@ -38,6 +39,15 @@ const HEIGHT = 184;
 const TICK_WIDTH = 84;
 const FONT = '11px Inter, system-ui, sans-serif';
 const LEAST_DRAG_PX = 4;
+
+/** An axis of durations. The values drawn on it are their logarithms. */
+export function logAxis(fromNs: number, toNs: number): Pick<Drawing, 'range' | 'ticks' | 'tickLabel'> {
+  return {
+    range: [logOf(fromNs), logOf(toNs)],
+    ticks: logTicks(Math.max(1, fromNs), toNs, 6).map(logOf),
+    tickLabel: (value) => shortDuration(Math.round(10 ** value)),
+  };
+}
 
 function optionsFor(grid: Grid, drawing: Drawing, point: (pointer?: Pointer) => void): Omit<uPlot.Options, 'width'> {
   const [fromMs, untilMs] = [grid.fromMs, startOf(grid, grid.count)];

@@ -10,7 +10,8 @@ import type { Loaded } from '../data/use-loaded.ts';
 import { Await, Card } from '../parts/card.tsx';
 import { linearAxis, shortCount, shortDuration, type Unit } from '../shared/axes.ts';
 import { type Grid, startOf } from '../shared/grid.ts';
-import { type Drawing, Plot, Swatch, TooltipLine } from './plot.tsx';
+import { logOf } from '../shared/histogram-bars.ts';
+import { type Drawing, logAxis, Plot, Swatch, TooltipLine } from './plot.tsx';
 
 export interface Line {
   /** Its column's name in the download. */
@@ -36,6 +37,7 @@ interface ChartProps<T> {
 
 /** Of the tallest bar: about two pixels. */
 const THINNEST = 0.015;
+const LOG_RATIO = 50;
 
 /** A value with a gap on both sides makes no line, so it gets a dot. */
 function lonely(values: (number | null)[]): number[] {
@@ -71,6 +73,22 @@ function stacked(lines: Line[], grid: Grid): Drawing['series'] {
     .reverse();
 }
 
+/** The least and greatest durations, if lines through them need a logarithmic axis for the lower to be read. */
+function logSpan(lines: Line[], kind: 'lines' | 'bars'): [number, number] | undefined {
+  const values = kind === 'lines' ? lines.flatMap((line) => line.values.filter((value) => value !== null)) : [];
+  const [least, most] = [Math.max(1, Math.min(...values)), Math.max(...values)];
+  return most > least * LOG_RATIO ? [least / 1.3, most * 1.3] : undefined;
+}
+
+function logDrawing(lines: Line[], [fromNs, toNs]: [number, number]): Drawing {
+  const logs = (values: Line['values']): Line['values'] =>
+    values.map((ns) => (ns === null ? null : logOf(Math.max(1, ns))));
+  return {
+    ...logAxis(fromNs, toNs),
+    series: lines.map((line) => lineOf({ ...line, values: logs(line.values) })).reverse(),
+  };
+}
+
 function drawingOf(lines: Line[], { kind, unit, grid }: ChartProps<never>): Drawing {
   const series = kind === 'bars' ? stacked(lines, grid) : lines.map(lineOf).reverse();
   const most = Math.max(1, ...series.map(({ values }) => Math.max(...values.map((value) => value ?? 0))));
@@ -95,6 +113,7 @@ export function SeriesChart<T>(props: ChartProps<T>): VNode {
   const [toggled, setToggled] = useState<string[]>([]);
   const all = loaded.data === undefined ? [] : props.lines(loaded.data);
   const lines = all.filter(({ key, startsHidden = false }) => toggled.includes(key) === startsHidden);
+  const span = logSpan(lines, kind);
   const toggle = (key: string): void =>
     setToggled(toggled.includes(key) ? toggled.filter((each) => each !== key) : [...toggled, key]);
   const format = (value: number | null): string =>
@@ -104,7 +123,7 @@ export function SeriesChart<T>(props: ChartProps<T>): VNode {
       <TooltipLine key={key} colour={colour} label={label} value={format(values[bucket])} />
     ));
   return (
-    <Card title={title} hint={hint} sheet={() => sheetOf(lines, grid)}>
+    <Card title={title} hint={span ? `${hint}, on a logarithmic axis` : hint} sheet={() => sheetOf(lines, grid)}>
       <div class="chart">
         <Await loaded={loaded}>
           {() => (
@@ -112,7 +131,7 @@ export function SeriesChart<T>(props: ChartProps<T>): VNode {
               <Plot
                 label={title}
                 grid={grid}
-                draw={() => drawingOf(lines, props as ChartProps<never>)}
+                draw={() => (span ? logDrawing(lines, span) : drawingOf(lines, props as ChartProps<never>))}
                 shown={[JSON.stringify(lines)]}
                 tooltip={tooltip}
               />

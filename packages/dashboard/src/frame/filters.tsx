@@ -57,7 +57,9 @@ function RangeMenu(): VNode {
       label="Time range"
       button={
         <>
-          <Icon name="clock" /> {preset?.[1] ?? 'Custom range'} <Icon name="down" />
+          <Icon name="clock" />{' '}
+          {preset?.[1] ?? (until === null && readDuration(since ?? '') ? `Last ${since}` : 'Custom range')}{' '}
+          <Icon name="down" />
         </>
       }
     >

@@ -21,6 +21,8 @@ export function SignIn(): VNode {
         <p class="muted">
           Enter the token that this server was started with. A cookie keeps you signed in until the browser closes.
         </p>
+        {/* A password manager files the token under this name. */}
+        <input hidden readOnly name="username" autocomplete="username" value="kronicler" />
         <label>
           Token
           <input ref={input} type="password" name="token" autocomplete="current-password" required />

@@ -2,20 +2,17 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { BodyStream, Router } from './exchange.ts';
 
-function drained(response: ServerResponse): Promise<void> {
-  return new Promise((resolve) => {
-    const done = (): void => {
-      response.off('drain', done).off('close', done);
-      resolve();
-    };
-    response.on('drain', done).on('close', done);
-  });
-}
-
 async function pump(body: BodyStream, response: ServerResponse, gone: AbortSignal): Promise<void> {
+  let resume = (): void => {};
+  // One listener for the whole body: compression middleware moves it to a stream of its own, where `off` cannot reach.
+  response.on('drain', () => resume());
+  gone.addEventListener('abort', () => resume());
   try {
     for (let chunk = await body.next(); chunk && !gone.aborted; chunk = await body.next()) {
-      if (!response.write(chunk)) await drained(response);
+      if (!response.write(chunk))
+        await new Promise<void>((resolve) => {
+          resume = resolve;
+        });
     }
   } finally {
     body.cancel();
@@ -26,12 +23,14 @@ async function pump(body: BodyStream, response: ServerResponse, gone: AbortSigna
 export async function answerNode(route: Router, request: IncomingMessage, response: ServerResponse): Promise<void> {
   const gone = new AbortController();
   response.once('close', () => gone.abort());
+  // The client may have left while earlier middleware was at work.
+  if (response.destroyed) gone.abort();
   const { status, headers, body } = await route({
     method: request.method ?? 'GET',
     url: request.url ?? '/',
     header: (name) =>
       (request.headers[name] ?? (name === 'host' ? request.headers[':authority'] : undefined))?.toString(),
-    secure: 'encrypted' in request.socket,
+    secure: 'encrypted' in Object(request.socket),
     original: request,
     signal: gone.signal,
   });

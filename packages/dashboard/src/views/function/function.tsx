@@ -88,8 +88,9 @@ function Loaded({ stats, answer }: { stats: FunctionStats; answer: Answer<'stats
   return (
     <>
       <div class="subject">
-        <Health level={levelOf(stats, thresholds)} rise={rise} thresholds={thresholds} />
         {stats.file && <code>{placeOf(stats)}</code>}
+        <span class="muted">Health</span>
+        <Health level={levelOf(stats, thresholds)} rise={rise} thresholds={thresholds} />
         <a class="button" href={functionLink(stats, 'flame')}>
           <Icon name="flame" /> Flame graph
         </a>
@@ -124,7 +125,9 @@ function Loaded({ stats, answer }: { stats: FunctionStats; answer: Answer<'stats
           sheet={() => spread.data?.functions[0]?.histogram ?? []}
         >
           <div class="chart">
-            <Await loaded={spread}>{({ functions }) => <Histogram stats={functions[0] ?? stats} />}</Await>
+            <Await loaded={spread}>
+              {({ functions }) => <Histogram stats={{ ...stats, histogram: functions[0]?.histogram }} />}
+            </Await>
           </div>
         </Card>
       </div>

@@ -19,7 +19,8 @@ async function work(job: Job, source: Source, settings: WorkerSettings): Promise
   const route = ROUTES[job.route];
   const parameters = new Parameters(job.search, route.parameters);
   const { headers, body } = await route.answer({ source, parameters, settings });
-  if (typeof body !== 'string') return { status: 200, headers, stream: job.mayStream ? openStream(body) : undefined };
+  if (typeof body !== 'string')
+    return { status: 200, headers, stream: job.mayStream ? await openStream(body) : undefined };
   if (!job.gzip || body.length < LEAST_GZIPPED) return { status: 200, headers, bytes: encoder.encode(body) };
   const bytes = new Uint8Array(gzipSync(body, { level: 1 }));
   return { status: 200, headers: { ...headers, 'content-encoding': 'gzip' }, bytes };

@@ -11,7 +11,7 @@ export interface Question {
 
 export interface Content {
   headers: Record<string, string>;
-  /** A generator is streamed, as fast as the client reads. It must hold nothing until it is first pulled. */
+  /** A generator is streamed, as fast as the client reads. It gives at least one piece, and holds nothing before that. */
   body: string | AsyncGenerator<string>;
 }
 

@@ -1,4 +1,4 @@
-/** The code of each route. docs/api.md describes them. */
+/** The code of each route. docs/data-api.md describes them. */
 import * as query from '@kronicler/query';
 import { baselines } from '@kronicler/query/baselines';
 import { chartRange } from '@kronicler/query/chart-range';

@@ -4,15 +4,18 @@ import { Refusal } from '../../ingest/refusal.ts';
 const MAX_STREAMS = 4;
 const UNREAD_MS = 120_000;
 
-const open = new Map<number, { pieces: AsyncGenerator<string>; timer: NodeJS.Timeout }>();
+const open = new Map<number, { pieces: AsyncGenerator<string>; timer: NodeJS.Timeout; first?: string }>();
 let count = 0;
 
-export function openStream(pieces: AsyncGenerator<string>): number {
+/** Takes the first piece at once, so that a stream which cannot start is refused with a status. */
+export async function openStream(pieces: AsyncGenerator<string>): Promise<number> {
   if (open.size >= MAX_STREAMS) {
     throw new Refusal(429, `${MAX_STREAMS} streams are open already. Try again later, or ask for a page with limit.`);
   }
   const stream = ++count;
-  open.set(stream, { pieces, timer: setTimeout(() => cancelStream(stream), UNREAD_MS).unref() });
+  const entry = { pieces, timer: setTimeout(() => cancelStream(stream), UNREAD_MS).unref() };
+  open.set(stream, entry);
+  Object.assign(entry, { first: await pullStream(stream) });
   return stream;
 }
 
@@ -23,7 +26,8 @@ export async function pullStream(stream: number): Promise<string | undefined> {
   entry.timer.refresh();
   let piece: string | undefined;
   try {
-    piece = (await entry.pieces.next()).value;
+    piece = entry.first ?? (await entry.pieces.next()).value;
+    entry.first = undefined;
     return piece;
   } finally {
     if (piece === undefined) await cancelStream(stream);
