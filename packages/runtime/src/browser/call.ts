@@ -1,6 +1,6 @@
 /**
  * One call in a page. Self and busy time mean what they do in engine/frame.ts. Where that file saves nanoseconds, this
- * one saves bytes: every call is an object, and each reading of the clock is charged to the call that was running.
+ * one saves bytes: every timed call is an object, and each reading of the clock is charged to the call that was running.
  */
 import { ROW_ERROR, ROW_RETURNED_PROMISE } from '@kronicler/store/writing';
 import { type FrameV1, SITE_ASYNC, SITE_GENERATOR, SITE_SETTLE } from '../contract.ts';
@@ -14,8 +14,15 @@ const FULLY_TIMED = 128;
 const MAX_GAP_BITS = 11;
 const SHORT_MS = 1;
 
-export const stack: Call[] = [];
-let top: Call | undefined;
+/** All that a plain call which is not timed puts on the stack. A whole `Call` takes several times as long to make. */
+interface Slot {
+  _site: Site | undefined;
+  _path: Path;
+  _timed: Call | undefined;
+}
+
+export const stack: Slot[] = [];
+let top: Slot | undefined;
 let nowMs = 0;
 let lastId = 0;
 /** A generator of our own, since applications seed and mock `Math.random`. */
@@ -25,6 +32,12 @@ const tick = (): void => {
   const previousMs = nowMs;
   nowMs = readClock();
   if (top?._timed) top._timed._selfMs += nowMs - previousMs;
+};
+
+/** Calls above that height, whose exit probes died in a stack overflow, go too. */
+const popFrom = (height: number): void => {
+  while (stack.length >= height) stack.pop();
+  top = stack.at(-1);
 };
 
 // The build shortens every name that starts with an underscore.
@@ -196,9 +209,7 @@ export class Call implements FrameV1 {
     const timed = this._timed;
     if (!this._height) return;
     if (this._sliceStartMs >= 0) tick();
-    // Calls above this one, whose exit probes died in a stack overflow, go with it.
-    while (stack.length >= this._height) stack.pop();
-    top = stack.at(-1);
+    popFrom(this._height);
     this._height = 0;
     if (timed && this._sliceStartMs >= 0) {
       timed._hold(-1);
@@ -218,3 +229,24 @@ export class Call implements FrameV1 {
     this._holdsOwner = false;
   }
 }
+
+/** A token is the stack's height, doubled, with the bit that the emitted code clears. */
+export const enterPlain = (site: Site, siteFlags: number): number => {
+  if (!site.gap) return new Call(site, siteFlags)._height * 2 + 1;
+  top = { _site: site, _path: childPath(top?._path ?? root, site), _timed: top?._timed };
+  site.gap--;
+  site.untimed++;
+  return stack.push(top) * 2 + 1;
+};
+
+export const exitPlain = (token: number, result?: unknown): void => {
+  const slot = stack[(token >> 1) - 1];
+  if (slot instanceof Call) {
+    if (!(token & 1)) slot._returned(result);
+    slot.settle();
+  } else if (slot) {
+    popFrom(token >> 1);
+    (slot._site as Site).failed += token & 1;
+    schedule();
+  }
+};

@@ -1,6 +1,6 @@
 /** `kronicler/runtime` in a page that has somewhere to send its calls. The Vite plugin puts it in place. */
 import { type ContractV1, SITE_FRAMED, SITE_MARKED, SITE_RELAY } from '../contract.ts';
-import { Call, stack } from './call.ts';
+import { Call, enterPlain, exitPlain, stack } from './call.ts';
 import { listen } from './outbox.ts';
 import { findSite } from './sites.ts';
 
@@ -12,14 +12,9 @@ const contract: ContractV1 = {
     const site = findSite(file, name);
     site.line = line;
     site.marked = flags & SITE_MARKED;
-    // A token is the stack's height, doubled, with the bit that the emitted code clears.
-    return flags & SITE_FRAMED ? () => new Call(site, flags) : () => new Call(site, flags)._height * 2 + 1;
+    return flags & SITE_FRAMED ? () => new Call(site, flags) : () => enterPlain(site, flags);
   },
-  exit(token, result) {
-    const call = stack[(token >> 1) - 1];
-    if (!(token & 1)) call?._returned(result);
-    call?.settle();
-  },
+  exit: exitPlain,
 };
 
 export const v1 = (): ContractV1 => contract;
