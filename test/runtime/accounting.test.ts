@@ -15,7 +15,7 @@ const HOLD_WORKER = `
 const threads = require('node:worker_threads');
 const { Worker } = threads;
 threads.Worker = function (source, options) {
-  const { control } = options.workerData.memory;
+  const control = new Int32Array(options.workerData.memory[0]);
   const LOCK = ${LOCK};
   globalThis.hold = () => { while (Atomics.compareExchange(control, LOCK, 0, 1) !== 0); };
   globalThis.release = () => Atomics.store(control, LOCK, 0);

@@ -15,6 +15,8 @@ export interface Handover {
   heartbeats: Int32Array;
 }
 
+export type WorkerData = Omit<Handover, 'memory'> & { memory: SharedArrayBuffer[] };
+
 export interface Flusher {
   /** Moves what is in the ring to the store. The caller holds the lock. Never throws for a fault of the disk. */
   drain(): void;

@@ -94,6 +94,8 @@ export const PATH_SITE = 1;
 export const PATH_FLAGS = 2;
 
 export interface SharedMemory {
+  /** What the worker is sent. Deno takes seconds over large typed arrays, which it walks element by element. */
+  buffers: SharedArrayBuffer[];
   control: Int32Array;
   /** One value: the epoch time of the clock's origin, as the last flush had it. */
   anchorNs: BigInt64Array;
@@ -113,14 +115,22 @@ export interface SharedMemory {
   siteTextEnds: Int32Array;
 }
 
-export function allocateSharedMemory(): SharedMemory {
-  const words = (length: number): Int32Array => new Int32Array(new SharedArrayBuffer(length * 4));
-  const doubles = (length: number): Float64Array => new Float64Array(new SharedArrayBuffer(length * 8));
+/** Views of new buffers, or of those that another thread made. */
+export function sharedMemory(buffers: SharedArrayBuffer[] = []): SharedMemory {
+  let used = 0;
+  const next = (bytes: number): SharedArrayBuffer => {
+    buffers[used] ??= new SharedArrayBuffer(bytes);
+    return buffers[used++];
+  };
+  const words = (length: number): Int32Array => new Int32Array(next(length * 4));
+  const doubles = (length: number): Float64Array => new Float64Array(next(length * 8));
+  const control = words(32);
   const ringWords = words(RING_RECORDS * 8);
   const stackWords = words(MAX_STACK_DEPTH * SLOT_WORDS);
   return {
-    control: words(32),
-    anchorNs: new BigInt64Array(new SharedArrayBuffer(8)),
+    buffers,
+    control,
+    anchorNs: new BigInt64Array(next(8)),
     ringWords,
     ringDoubles: new Float64Array(ringWords.buffer),
     tops: words(16),
@@ -131,7 +141,7 @@ export function allocateSharedMemory(): SharedMemory {
     storedCalls: doubles(MAX_SITES),
     storedErrors: doubles(MAX_SITES),
     paths: words((MAX_PATHS + 2 * MAX_SITES) * PATH_WORDS),
-    siteText: new Uint8Array(new SharedArrayBuffer(SITE_TEXT_BYTES)),
+    siteText: new Uint8Array(next(SITE_TEXT_BYTES)),
     siteTextEnds: words(MAX_SITES),
   };
 }

@@ -4,7 +4,7 @@
  */
 import { setInterval } from 'node:timers';
 import { threadId, Worker } from 'node:worker_threads';
-import { type Flusher, type FlusherProgram, type Handover, STACK_QUERY } from '../handover.ts';
+import { type Flusher, type FlusherProgram, type Handover, STACK_QUERY, type WorkerData } from '../handover.ts';
 import {
   BELL,
   FLUSH_INTERVAL_MS,
@@ -103,8 +103,9 @@ function continueWithoutWorker(onIdle: () => void): void {
 export function startDraining(onIdle: () => void): void {
   if (!settings.worker) return void continueWithoutWorker(onIdle);
   try {
+    const workerData: WorkerData = { ...handover, memory: memory.buffers };
     // With no arguments and no environment, the application's preloads do not run again. Its streams are left alone.
-    const options = { eval: true, workerData: handover, execArgv: [], env: {}, stdout: true, stderr: true };
+    const options = { eval: true, workerData, execArgv: [], env: {}, stdout: true, stderr: true };
     worker = new Worker(`${surroundings.flusherSource()}\nexports.runWorker();`, { ...options, name: 'kronicler' });
   } catch (error) {
     warn(`cannot start a worker (${describeError(error)}). Flushing on this thread; KRONICLER_WORKER=off says so.`);

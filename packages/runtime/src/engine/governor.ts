@@ -37,7 +37,8 @@ const CLAMPED_NS = 7;
 const STREAK = 8;
 const LONG_MEAN_NS = 9;
 const WINDOW_HEAD = 10;
-const state = new Float64Array(MAX_SITES * FIELDS);
+// Shared only so that V8 does not count its untouched megabytes towards the next full collection.
+const state = new Float64Array(new SharedArrayBuffer(MAX_SITES * FIELDS * 8));
 
 /** A generator of our own, since applications seed and mock `Math.random`. */
 const seed = new Int32Array(new ArrayBuffer(4));

@@ -1,7 +1,7 @@
 /** What is settled once, when the engine's source is evaluated. */
 import { resolve } from 'node:path';
 import { type RuntimeSettings, readRuntimeSettings } from '@kronicler/config/runtime-settings';
-import { allocateSharedMemory, type SharedMemory } from '../layout.ts';
+import { type SharedMemory, sharedMemory } from '../layout.ts';
 import type { Surroundings } from '../surroundings.ts';
 import { warn } from '../warning.ts';
 
@@ -12,7 +12,7 @@ export const surroundings: Surroundings = engineSurroundings;
 export const settings: RuntimeSettings = readRuntimeSettings(surroundings.environment, warn);
 settings.dir = resolve(surroundings.cwd, settings.dir);
 
-export const memory: SharedMemory = allocateSharedMemory();
+export const memory: SharedMemory = sharedMemory();
 // Each view has a constant of its own, so that optimised code holds its address and length as immediates.
 export const control: Int32Array = memory.control;
 export const ringWords: Int32Array = memory.ringWords;

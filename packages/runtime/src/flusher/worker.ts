@@ -1,14 +1,17 @@
 /** The flush worker's life: it sleeps until it is rung or a flush is due, and never returns to its event loop. */
 import { parentPort, workerData } from 'node:worker_threads';
-import { type Handover, STACK_QUERY } from '../handover.ts';
+import { type Handover, STACK_QUERY, type WorkerData } from '../handover.ts';
 import {
   BATCH_RECORDS,
   BELL,
   FLUSH_INTERVAL_MS,
   HEAD,
   LOCK,
+  RECORD_BYTES,
   REQUESTED,
+  RING_RECORDS,
   SERVED,
+  sharedMemory,
   TAIL,
   WORKER_GONE,
   WORKER_RUNNING,
@@ -18,6 +21,20 @@ import {
 import { heartbeatTime, setHeartbeat } from '../threads.ts';
 import { createFlusher } from './flusher.ts';
 import { watchForStalls } from './stall-watch.ts';
+
+const PAGE_RECORDS = 4096 / RECORD_BYTES;
+
+/**
+ * The first write to a page of the ring took up to 50 µs on a virtual machine. On the first lap the worker makes that
+ * write, as far ahead as the thread is likely to get, so that an idle process still leaves the ring untouched.
+ */
+function pageToucher({ control, ringWords }: Handover['memory']): (recentRecords: number) => void {
+  let touched = 0;
+  return (recentRecords) => {
+    const until = Math.min(RING_RECORDS, Atomics.load(control, HEAD) + 4 * recentRecords);
+    for (; touched < until; touched += PAGE_RECORDS) Atomics.or(ringWords, touched * 8, 0);
+  };
+}
 
 function serve(handover: Handover): void {
   const { memory, settings } = handover;
@@ -29,6 +46,7 @@ function serve(handover: Handover): void {
     report: flusher.addStall,
   });
   const intervalMs = Math.max(5, Math.min(FLUSH_INTERVAL_MS, settings.stallNs / 4e6));
+  const touchAhead = pageToucher(memory);
   let dueMs = 0;
   let served = 0;
 
@@ -62,11 +80,13 @@ function serve(handover: Handover): void {
     served = requested;
     Atomics.store(control, SERVED, served);
     Atomics.notify(control, SERVED);
+    touchAhead(waiting);
   }
 }
 
 export function runWorker(): void {
-  const handover: Handover = workerData;
+  const given: WorkerData = workerData;
+  const handover: Handover = { ...given, memory: sharedMemory(given.memory) };
   const { control } = handover.memory;
   if (Atomics.compareExchange(control, WORKER_STATE, WORKER_STARTING, WORKER_RUNNING) !== WORKER_STARTING) return;
   try {
