@@ -10,7 +10,7 @@ const START = 1_759_809_763_045_650_181n;
 test('it reads its own writes, to the nanosecond', () => {
   const db = new Database({ dir: scratchStore() });
   expect([db.fetch(0), db.average('a'), db.functionNames(), db.logs()]).toEqual([undefined, undefined, [], []]);
-  db.capture('b', [7, 'x'], START, START + 100n);
+  db.capture('b', [7, { user: 'x', password: 'hunter2' }], START, START + 100n);
   db.capture('a', [], 5, 8);
   db.capture('b', [], START + 1n, START + 202n);
   expect([db.average('b'), db.containsName('b'), db.containsName('c')]).toEqual([150.5, true, false]);
@@ -19,7 +19,8 @@ test('it reads its own writes, to the nanosecond', () => {
     [1, 'a', 5n, 3],
     [2, 'b', START + 1n, 201],
   ]);
-  expect(db.fetch(0)).toMatchObject({ index: 0, name: 'b', startNs: START, details: { args: ['7', "'x'"] } });
+  expect(db.fetch(0)).toMatchObject({ index: 0, name: 'b', startNs: START, durationNs: 100 });
+  expect(db.fetch(0).details.args).toEqual(['7', '{user: "x", password: ***}']);
   expect(db.fetch(3)).toBeUndefined();
   db.capture('b', [], START, START + 2n);
   expect([db.average('b'), db.functionNames()]).toEqual([101, ['a', 'b']]);

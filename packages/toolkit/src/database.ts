@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import { type LocalSource, openStore, type Row, rowOf, type Stats, statsNow } from '@kronicler/query';
 import { defaultStoreDir } from '@kronicler/runtime/direct-writer';
+import { describeArguments } from '@kronicler/runtime/engine/details/describe-call';
 import { flushHandCaptures, HandCaptures } from './hand-captures.ts';
 import { type NameTotal, NameTotals } from './name-totals.ts';
 import { readStatsFilter, type StatsFilter } from './stats-filter.ts';
@@ -40,7 +41,7 @@ export class Database {
     this.#totals = new NameTotals(this.#source);
   }
 
-  /** Records a call that was timed elsewhere. `args` are kept as short texts; pass `[]` to keep none. */
+  /** Records a call that was timed elsewhere. `args` are kept as short texts, with secrets masked; pass `[]` to keep none. */
   capture(name: string, args: readonly unknown[], startNs: bigint | number, endNs: bigint | number): void {
     if (typeof name !== 'string' || name === '' || name.length > MAX_NAME_LENGTH) {
       throw new TypeError(`A name must be text of 1 to 1,024 characters, but is ${inspect(name, BRIEFLY)}.`);
@@ -49,7 +50,7 @@ export class Database {
     const start = timeOf(startNs, 'startNs');
     const end = timeOf(endNs, 'endNs');
     if (end < start) throw new RangeError(`"${name}" ends ${start - end} ns before it starts.`);
-    const texts = args.length === 0 ? undefined : args.slice(0, 32).map((arg) => inspect(arg, BRIEFLY));
+    const texts = args.length === 0 ? undefined : describeArguments(args as unknown[], { args: 'values' });
     this.#captures ??= new HandCaptures(this.#source.location);
     this.#captures.add(name, texts, start, end);
   }
