@@ -41,8 +41,31 @@ const sites = createCellTable();
 const paths = createCellTable();
 let chosen = new Uint32Array(0);
 let siteEnds = new Uint32Array(0);
+let siteOfPath = new Uint32Array(0);
 let buckets = new Uint16Array(0);
 let weights = new Uint32Array(0);
+
+function sortBuckets(
+  { path, durationNs, weight }: Backlog,
+  from: number,
+  to: number,
+  order: Uint32Array,
+  site: Uint32Array,
+  ends: Uint32Array,
+  bucket: Uint16Array,
+  calls: Uint32Array,
+): void {
+  for (let i = from; i < to; i++) {
+    const row = order[i];
+    const place = ends[site[path[row]]]++;
+    bucket[place] = bucketOf(durationNs[row]);
+    calls[place] = weight[row];
+  }
+}
+
+function countBuckets(counts: Float64Array, from: number, to: number, bucket: Uint16Array, calls: Uint32Array): void {
+  for (let i = from | 0; i < to; i++) counts[bucket[i]] += calls[i];
+}
 
 export class Backlog {
   count = 0;
@@ -135,7 +158,12 @@ export class Backlog {
     chosen = withRoom(chosen, this.count);
     const order = chosen;
     const minuteOfRow = this.#minute;
-    for (let row = 0, { count } = this; row < count; row++) order[windowOfMinute[minuteOfRow[row]].next++] = row;
+    for (let row = 0, { count } = this; row < count; ) {
+      const minute = minuteOfRow[row];
+      let { next } = windowOfMinute[minute];
+      for (; row < count && minuteOfRow[row] === minute; row++) order[next++] = row;
+      windowOfMinute[minute].next = next;
+    }
 
     for (const window of byStart.values()) {
       const { minMs, maxMs, rows, next } = window;
@@ -155,21 +183,17 @@ export class Backlog {
     siteEnds = withRoom(siteEnds, sites.used.length);
     buckets = withRoom(buckets, to - from);
     weights = withRoom(weights, to - from);
-    const [order, ends, bucket, calls] = [chosen, siteEnds, buckets, weights];
+    siteOfPath = withRoom(siteOfPath, dictionary.length);
+    for (const id of paths.ids) siteOfPath[id] = dictionary[id].site;
+    const ends = siteEnds;
     let taken = 0;
     for (const site of sites.ids) {
       ends[site] = taken;
       taken += sites.cells[site * CELL + ROWS];
     }
-    const { path, durationNs, weight } = this;
-    for (let i = from; i < to; i++) {
-      const row = order[i];
-      const place = ends[dictionary[path[row]].site]++;
-      bucket[place] = bucketOf(durationNs[row]);
-      calls[place] = weight[row];
-    }
+    sortBuckets(this, from, to, chosen, siteOfPath, ends, buckets, weights);
     return encodeRollup(sites, paths, resources, (site, counts) => {
-      for (let end = ends[site], i = end - sites.cells[site * CELL + ROWS]; i < end; i++) counts[bucket[i]] += calls[i];
+      countBuckets(counts, ends[site] - sites.cells[site * CELL + ROWS], ends[site], buckets, weights);
     });
   }
 

@@ -2,7 +2,7 @@
  * Log-linear buckets: one for each duration below 128 ns, then 64 to each doubling. The middle of a bucket is within
  * 0.8% of anything in it.
  */
-import { type Cursor, Damage, putVarint, type Sink, takeVarint } from './bytes.ts';
+import { type Cursor, Damage, reserve, type Sink, takeVarint } from './bytes.ts';
 
 /** Enough for durations below 2^53 ns. */
 export const BUCKET_COUNT = 3072;
@@ -22,16 +22,27 @@ export function bucketStart(bucket: number): number {
   return bucket < 128 ? bucket : (64 + (bucket & 63)) * 2 ** ((bucket >> 6) - 1);
 }
 
+/** A step is a byte: four bits that move on by so many buckets, and four of count. Most need no branch to read. */
+const NIBBLE = 15;
+
 /** Writes buckets `first` to `last` of `counts`, and zeroes them. */
 export function drainHistogram(sink: Sink, counts: Float64Array, first: number, last: number): void {
+  reserve(sink, (last - first + 1) * 16);
+  const { bytes } = sink;
+  let at = sink.length;
   for (let bucket = first, previous = first; bucket <= last; bucket++) {
     const count = counts[bucket];
     if (count === 0) continue;
     counts[bucket] = 0;
-    putVarint(sink, ((bucket - previous) << 2) | (count < 4 ? count : 0));
-    if (count >= 4) putVarint(sink, count);
+    for (; bucket - previous > NIBBLE; previous += NIBBLE) bytes[at++] = NIBBLE << 4;
+    bytes[at++] = ((bucket - previous) << 4) | Math.min(count, NIBBLE);
     previous = bucket;
+    if (count < NIBBLE) continue;
+    let rest = count - NIBBLE;
+    for (; rest > 127; rest = Math.floor(rest / 128)) bytes[at++] = (rest & 127) | 128;
+    bytes[at++] = rest;
   }
+  sink.length = at;
 }
 
 /** Adds a written histogram to `counts`, in which its first bucket has the index `first`. */
@@ -39,19 +50,16 @@ export function addHistogram(cursor: Cursor, counts: Float64Array, first: number
   const { bytes, end } = cursor;
   const limit = counts.length;
   for (let at = cursor.at, index = first; at < end; ) {
-    let step = bytes[at++];
-    if (step > 127) step = (step & 127) | (bytes[at++] << 7);
-    index += step >> 2;
-    let count = step & 3;
-    if (count === 0) {
-      count = bytes[at++];
-      if (count > 127) {
-        cursor.at = at - 1;
-        count = takeVarint(cursor);
-        at = cursor.at;
-      }
+    const step = bytes[at++];
+    index += step >> 4;
+    if (index >= limit) throw new Damage('a histogram runs past its range');
+    counts[index] += step & NIBBLE;
+    if ((step & NIBBLE) !== NIBBLE) continue;
+    if (at < end && bytes[at] < 128) counts[index] += bytes[at++];
+    else {
+      cursor.at = at;
+      counts[index] += takeVarint(cursor);
+      at = cursor.at;
     }
-    if (index >= limit || at > end) throw new Damage('a histogram runs past its range');
-    counts[index] += count;
   }
 }

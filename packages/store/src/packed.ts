@@ -4,12 +4,67 @@ import { type Cursor, Damage, putVarint, reserve, type Sink, skip, takeVarint } 
 const STRIP = 32;
 const NEGATIVE = 128;
 const MAX_WIDTH = 53;
-/** Wider values are split in two, so that the bit buffer stays within 32-bit integer arithmetic. */
-const LOW_BITS = 24;
-const LOW_SCALE = 2 ** LOW_BITS;
+/** With up to seven bits before it, a part this wide still fits a 32-bit word. Wider values go in several parts. */
+const PART_BITS = 24;
+const PART_MASK = 2 ** PART_BITS - 1;
+const PART_SCALE = 2 ** PART_BITS;
+/** Words are read and written whole, which is faster than by the byte, and so reach this far past a strip. */
+const OVERHANG = 8;
+const MAX_STRIP_BYTES = STRIP * 7 + OVERHANG;
 
 function widthOf(range: number): number {
   return range < 2 ** 32 ? 32 - Math.clz32(range) : 64 - Math.clz32(range / 2 ** 32);
+}
+
+let viewed: Buffer | undefined;
+let view: DataView = new DataView(new ArrayBuffer(0));
+
+function viewOf(bytes: Buffer): DataView {
+  if (bytes !== viewed) view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  viewed = bytes;
+  return view;
+}
+
+function putNarrow(
+  words: DataView,
+  start: number,
+  values: Float64Array,
+  first: number,
+  end: number,
+  least: number,
+  width: number,
+): void {
+  for (let i = first, at = start, buffer = 0, held = 0; i < end; i++) {
+    buffer |= (values[i] - least) << held;
+    held += width;
+    words.setInt32(at, buffer, true);
+    at += held >> 3;
+    buffer >>= held & 24;
+    held &= 7;
+  }
+}
+
+function putWide(
+  words: DataView,
+  start: number,
+  values: Float64Array,
+  first: number,
+  end: number,
+  least: number,
+  width: number,
+): void {
+  for (let i = first, at = start, buffer = 0, held = 0; i < end; i++) {
+    let rest = values[i] - least;
+    for (let left = width; left > 0; left -= PART_BITS) {
+      buffer |= (rest & PART_MASK) << held;
+      held += Math.min(left, PART_BITS);
+      words.setInt32(at, buffer, true);
+      at += held >> 3;
+      buffer >>= held & 24;
+      held &= 7;
+      rest *= 1 / PART_SCALE;
+    }
+  }
 }
 
 /** The values of one strip must differ by less than 2^53. */
@@ -24,48 +79,17 @@ export function putPacked(sink: Sink, values: Float64Array, from: number, to: nu
       if (value > most) most = value;
     }
     const width = widthOf(most - least);
-    reserve(sink, 32 + STRIP * 7);
+    reserve(sink, 32 + MAX_STRIP_BYTES);
     sink.bytes[sink.length++] = least < 0 ? width | NEGATIVE : width;
     putVarint(sink, Math.abs(least));
-    if (width === 0) continue;
-
-    const { bytes } = sink;
-    let at = sink.length;
-    let buffer = 0;
-    let held = 0;
-    if (width <= LOW_BITS) {
-      // Four bytes are stored whatever is due: a loop here mispredicts on every other value.
-      for (let i = first; i < end; i++) {
-        buffer |= (values[i] - least) << held;
-        held += width;
-        bytes[at] = buffer;
-        bytes[at + 1] = buffer >> 8;
-        bytes[at + 2] = buffer >> 16;
-        at += held >> 3;
-        buffer >>= held & 24;
-        held &= 7;
-      }
-    } else {
-      for (let i = first; i < end; i++) {
-        let rest = values[i] - least;
-        for (let left = width; left > 0; left -= LOW_BITS) {
-          const high = Math.floor(rest / LOW_SCALE);
-          buffer |= (rest - high * LOW_SCALE) << held;
-          held += Math.min(left, LOW_BITS);
-          bytes[at] = buffer;
-          bytes[at + 1] = buffer >> 8;
-          bytes[at + 2] = buffer >> 16;
-          at += held >> 3;
-          buffer >>= held & 24;
-          held &= 7;
-          rest = high;
-        }
-      }
-    }
-    if (held > 0) bytes[at++] = buffer;
-    sink.length = at;
+    if (width > PART_BITS) putWide(viewOf(sink.bytes), sink.length, values, first, end, least, width);
+    else if (width > 0) putNarrow(viewOf(sink.bytes), sink.length, values, first, end, least, width);
+    sink.length += ((end - first) * width + 7) >> 3;
   }
 }
+
+const lastStrip = Buffer.alloc(MAX_STRIP_BYTES);
+const lastWords = new DataView(lastStrip.buffer, lastStrip.byteOffset, lastStrip.length);
 
 export function takePacked(cursor: Cursor, values: Float64Array, from: number, to: number): void {
   const { bytes } = cursor;
@@ -74,30 +98,33 @@ export function takePacked(cursor: Cursor, values: Float64Array, from: number, t
     const tag = bytes[skip(cursor, 1)];
     const width = tag & ~NEGATIVE;
     if (width > MAX_WIDTH) throw new Damage(`a strip is ${width} bits wide`);
-    const least = tag & NEGATIVE ? -takeVarint(cursor) : takeVarint(cursor);
-    let at = skip(cursor, ((end - first) * width + 7) >> 3);
-    let buffer = 0;
-    let held = 0;
-    if (width <= LOW_BITS) {
+    const least = tag & NEGATIVE ? 0 - takeVarint(cursor) : takeVarint(cursor);
+    if (width === 0) {
+      for (let i = first; i < end; i++) values[i] = least;
+      continue;
+    }
+    let start = skip(cursor, ((end - first) * width + 7) >> 3) | 0;
+    let words: DataView = lastWords;
+    if (cursor.at + OVERHANG <= bytes.length) words = viewOf(bytes);
+    else {
+      bytes.copy(lastStrip, 0, start, cursor.at);
+      start = 0;
+    }
+    if (width <= PART_BITS) {
       const mask = (1 << width) - 1;
-      for (let i = first; i < end; i++) {
-        for (; held < width; held += 8) buffer |= bytes[at++] << held;
-        values[i] = least + (buffer & mask);
-        buffer >>= width;
-        held -= width;
+      for (let i = first, bit = 0; i < end; i++, bit += width) {
+        values[i] = least + ((words.getInt32(start + (bit >> 3), true) >> (bit & 7)) & mask);
       }
-    } else {
-      for (let i = first; i < end; i++) {
-        let excess = 0;
-        for (let left = width, scale = 1; left > 0; left -= LOW_BITS, scale *= LOW_SCALE) {
-          const part = Math.min(left, LOW_BITS);
-          for (; held < part; held += 8) buffer |= bytes[at++] << held;
-          excess += (buffer & ((1 << part) - 1)) * scale;
-          buffer >>= part;
-          held -= part;
-        }
-        values[i] = least + excess;
-      }
+      continue;
+    }
+    const middleMask = width >= 2 * PART_BITS ? PART_MASK : (1 << (width - PART_BITS)) - 1;
+    const highMask = width > 2 * PART_BITS ? (1 << (width - 2 * PART_BITS)) - 1 : 0;
+    for (let i = first, bit = 0; i < end; i++, bit += width) {
+      const at = start + (bit >> 3);
+      const shift = bit & 7;
+      let above = (words.getInt32(at + 3, true) >> shift) & middleMask;
+      if (highMask !== 0) above += ((words.getInt32(at + 6, true) >> shift) & highMask) * PART_SCALE;
+      values[i] = least + (((words.getInt32(at, true) >> shift) & PART_MASK) + above * PART_SCALE);
     }
   }
 }

@@ -47,12 +47,14 @@ export class StoreReader {
   readonly dir: string;
   readonly #pool = new BufferPool();
   #known = new Map<string, Known>();
+  readonly #dictionaryBudget: number;
   #dictionaryEntries = 0;
   #lastDictionary: { known: Known; dictionary: LoadedDictionary } | undefined;
   #keys = 0;
 
-  constructor(dir: string) {
+  constructor(dir: string, dictionaryBudget: number = DICTIONARY_BUDGET) {
     this.dir = dir;
+    this.#dictionaryBudget = dictionaryBudget;
   }
 
   /** Runs `work` on a snapshot, again if a file that could not be held open went away under it. */
@@ -171,7 +173,7 @@ export class StoreReader {
   #dictionary(known: Known): LoadedDictionary {
     const last = this.#lastDictionary;
     if (last?.known === known) return last.dictionary;
-    if (last && !last.known.dictionary && this.#dictionaryEntries < DICTIONARY_BUDGET) {
+    if (last && !last.known.dictionary && this.#dictionaryEntries < this.#dictionaryBudget) {
       last.known.dictionary = last.dictionary;
       this.#dictionaryEntries += entriesOf(last.known);
     }

@@ -63,7 +63,7 @@ export function* findSlowestRows<T>(segments: Segment[], search: SlowestSearch<T
       const { path, durationNs } = block.rows;
       for (let i = 0, count = search.choose?.(chosen, segment, entry) ?? entry.rows; i < count; i++) {
         const row = search.choose ? chosen[i] : i;
-        if (durationNs[row] <= floorOf(path[row])) continue;
+        if (durationNs[row] <= floorNs || durationNs[row] <= floorOf(path[row])) continue;
         const value = search.take(segment, entry, row);
         if (best.push({ value, function: functions[paths[path[row]].site], durationNs: durationNs[row] }) >= capacity)
           prune();

@@ -3,7 +3,7 @@ import { withRoom } from '@kronicler/store/block';
 import { cursorOver, Damage, skip } from '@kronicler/store/bytes';
 import * as field from '@kronicler/store/cells';
 import { addCell, CELL, takeCell } from '@kronicler/store/cells';
-import { addHistogram, BUCKET_COUNT, bucketOf } from '@kronicler/store/histogram';
+import { bucketOf } from '@kronicler/store/histogram';
 import { HISTOGRAMS_PAGE, SITES_PAGE } from '@kronicler/store/pages';
 import { addResources, forEachResources, type Resources, resourcesOf } from '@kronicler/store/resources';
 import { clearCells, createCellTable } from '@kronicler/store/rollup';
@@ -11,15 +11,13 @@ import { totalRows } from '@kronicler/store/row-totals';
 import type { Group, Grouping, Groups, Histogram } from '../source.ts';
 import { type Coverer, cover, type Slice } from './cover.ts';
 import { Functions, NOT_SELECTED } from './functions.ts';
+import { Histograms, NO_BUCKETS, tooMuch } from './histograms.ts';
 import type { Scope } from './scope.ts';
 
 const { ROWS, EXTRA_WEIGHT, MIN_NS, MAX_NS, HISTOGRAM_BYTES, UNTIMED, ERRORS, TOTAL_NS } = field;
 
 const MAX_SLICED_GROUPS = 500_000;
 const MAX_SLICED_HISTOGRAM_BYTES = 128 * 2 ** 20;
-/** A histogram is widened by this many buckets more than it needs, so that it is seldom widened. */
-const SPARE_BUCKETS = 64;
-const NO_BUCKETS: Histogram = { first: 0, counts: new Float64Array(0) };
 
 const sites = createCellTable();
 const paths = createCellTable();
@@ -27,15 +25,15 @@ const paths = createCellTable();
 class Sums {
   cells = new Float64Array(CELL * 64);
   readonly keys: { slice: Slice; function: number }[] = [];
-  readonly histograms: Histogram[] = [];
+  readonly histograms: Histograms;
   readonly resources = new Map<number, Resources>();
   readonly dropped = new Map<Slice, number>();
   readonly #grouping: Grouping;
   readonly #slices = new Map<Slice, Map<number, number>>();
-  #histogramBytes = 0;
 
   constructor(grouping: Grouping) {
     this.#grouping = grouping;
+    this.histograms = new Histograms(grouping.slices ? MAX_SLICED_HISTOGRAM_BYTES : Number.POSITIVE_INFINITY);
   }
 
   /** Returns a function that gives the group of a function in this slice. */
@@ -47,41 +45,17 @@ class Sums {
       let group = groups.get(key);
       if (group === undefined) {
         group = this.keys.push({ slice, function: key }) - 1;
-        if (slice !== undefined && group >= MAX_SLICED_GROUPS) throw tooMany('500,000 figures');
+        if (slice !== undefined && group >= MAX_SLICED_GROUPS) throw tooMuch('500,000 figures');
         groups.set(key, group);
         this.cells = withRoom(this.cells, (group + 1) * CELL);
-        this.histograms.push(NO_BUCKETS);
       }
       return group;
     };
   }
 
-  /** The group's histogram, made wide enough for these durations. */
-  histogram(group: number, minNs: number, maxNs: number): Histogram {
-    const old = this.histograms[group];
-    const low = bucketOf(minNs);
-    const high = bucketOf(maxNs);
-    const oldEnd = old.first + old.counts.length;
-    if (low >= old.first && high < oldEnd) return old;
-    const isNew = old === NO_BUCKETS;
-    const first = isNew ? low : low < old.first ? Math.max(0, low - SPARE_BUCKETS) : old.first;
-    const end = isNew ? high + 1 : high >= oldEnd ? Math.min(BUCKET_COUNT, high + 1 + SPARE_BUCKETS) : oldEnd;
-    this.#histogramBytes += (end - first - old.counts.length) * 8;
-    if (this.#grouping.slices && this.#histogramBytes > MAX_SLICED_HISTOGRAM_BYTES)
-      throw tooMany('128 MiB of histograms');
-    const counts = new Float64Array(end - first);
-    if (!isNew) counts.set(old.counts, old.first - first);
-    this.histograms[group] = { first, counts };
-    return this.histograms[group];
-  }
-
   drop(slice: Slice, calls: number): void {
     this.dropped.set(slice, (this.dropped.get(slice) ?? 0) + calls);
   }
-}
-
-function tooMany(what: string): RangeError {
-  return new RangeError(`The answer would need over ${what}. Ask for fewer functions or runs, or for wider buckets.`);
 }
 
 function summer(scope: Scope, grouping: Grouping, functions: Functions, sums: Sums): Coverer {
@@ -98,21 +72,18 @@ function summer(scope: Scope, grouping: Grouping, functions: Functions, sums: Su
       const figures: [number, Resources][] = [];
       forEachResources(pages, (site, resources) => figures.push([site, resources]));
       const histograms = grouping.histograms ? pages.read(HISTOGRAMS_PAGE) : undefined;
-      const part = cursorOver(histograms?.bytes ?? cells.bytes);
+      if (histograms) sums.histograms.beginPage(histograms.bytes, (reason) => segment.damage.set(node.offset, reason));
       const groupOf = sums.inSlice(slice);
       for (let site = 0; cells.at < cells.end; ) {
         site += takeCell(cells, cell);
-        if (histograms) {
-          part.at = skip(histograms, cell[HISTOGRAM_BYTES]);
-          part.end = histograms.at;
-        } else if (grouping.histograms && cell[ROWS] > 0) throw new Damage('a rollup lacks its histograms');
+        const start = histograms ? skip(histograms, cell[HISTOGRAM_BYTES]) : 0;
+        if (!histograms && grouping.histograms && cell[ROWS] > 0) throw new Damage('a rollup lacks its histograms');
         if (site === 0) sums.drop(slice, cell[UNTIMED]);
         if (site >= numbers.length || numbers[site] === NOT_SELECTED) continue;
         const group = groupOf(numbers[site]);
         addCell(sums.cells, group * CELL, cell);
         if (!histograms || cell[ROWS] === 0) continue;
-        const { first, counts } = sums.histogram(group, cell[MIN_NS], cell[MAX_NS]);
-        addHistogram(part, counts, bucketOf(cell[MIN_NS]) - first);
+        sums.histograms.note(group, start, histograms.at, bucketOf(cell[MIN_NS]), bucketOf(cell[MAX_NS]));
       }
       for (const [site, resources] of figures) {
         if (numbers[site] >= 0) addResources(sums.resources, groupOf(numbers[site]), resources);
@@ -133,7 +104,7 @@ function summer(scope: Scope, grouping: Grouping, functions: Functions, sums: Su
         const at = site * CELL;
         addCell(sums.cells, group * CELL, sites.cells, at);
         if (grouping.histograms && sites.cells[at + ROWS] > 0) {
-          sums.histogram(group, sites.cells[at + MIN_NS], sites.cells[at + MAX_NS]);
+          sums.histograms.widened(group, bucketOf(sites.cells[at + MIN_NS]), bucketOf(sites.cells[at + MAX_NS]));
         }
       }
       const { path, durationNs, weight } = rows;
@@ -142,7 +113,7 @@ function summer(scope: Scope, grouping: Grouping, functions: Functions, sums: Su
           histogramOfPath = new Array(dictionary.length * 2).fill(NO_BUCKETS);
         for (const id of paths.ids) {
           const number = numbers[dictionary[id].site];
-          histogramOfPath[id] = number === NOT_SELECTED ? NO_BUCKETS : sums.histograms[groupOf(number)];
+          histogramOfPath[id] = number === NOT_SELECTED ? NO_BUCKETS : sums.histograms.of(groupOf(number));
         }
         fillHistograms(histogramOfPath, chosen.subarray(from, to), path, durationNs, weight);
       }
@@ -214,7 +185,7 @@ export function sumGroups(scope: Scope, grouping: Grouping, how: Pick<Coverer, '
       maxNs: cells[at + MAX_NS],
       returnedPromises: cells[at + field.RETURNED_PROMISES],
       unfinished: cells[at + field.UNFINISHED],
-      histogram: grouping.histograms ? sums.histograms[group] : undefined,
+      histogram: grouping.histograms ? sums.histograms.of(group) : undefined,
       resources: sums.resources.get(group),
     });
   }

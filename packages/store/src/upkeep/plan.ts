@@ -23,6 +23,8 @@ const HOURS_KEPT_MS = 14 * DAY_MS;
 const FAN_IN = 16;
 const ARCHIVE_FAN_IN = 8;
 const MAX_ARCHIVE_MERGE_BYTES = 32 * 2 ** 20;
+/** Every input's dictionary is held until the job ends. */
+const MAX_EXPIRY_BYTES = 8 * 2 ** 20;
 /** A log of small blocks is rewritten alone once it is this large. */
 const LOOSE_BYTES = 2 ** 20;
 
@@ -153,7 +155,7 @@ export function nextJob(files: StoredFile[], retention: Retention, nowMs: number
   if (old.length > 0) return { kind: 'delete', inputs: old };
   const expiring = overCap(files, retention);
   if (expiring.length > 0) {
-    const inputs = batchOf(expiring, MAX_FILES[effort], MAX_ARCHIVE_MERGE_BYTES * 2);
+    const inputs = batchOf(expiring, MAX_FILES[effort], MAX_EXPIRY_BYTES);
     return { kind: 'archive', inputs, level: levelAt(nowMs - inputs[inputs.length - 1].writtenMs) };
   }
   for (const jobs of [repackJobs, archiveJobs]) {

@@ -35,6 +35,8 @@ import type { Job, StoredFile } from './plan.ts';
 import { repack } from './repack.ts';
 
 const MAX_GRADE = 9;
+/** Less than a reader's, as this runs in the application's process. */
+const DICTIONARY_BUDGET = 50_000;
 
 /** Reads only a segment's first frame. */
 function replacedBy(path: string): string[] {
@@ -84,7 +86,7 @@ export function* carryOut(
     for (const { path } of job.inputs) rmSync(path, { force: true });
     return { inputs: job.inputs, outputs: [] };
   }
-  const snapshot = new StoreReader(dir).open(job.inputs);
+  const snapshot = new StoreReader(dir, DICTIONARY_BUDGET).open(job.inputs);
   try {
     for (const [index, segment] of job.kind === 'archive' ? snapshot.segments.entries() : []) {
       if (yield* isFullyRolledUp(segment)) continue;
