@@ -43,7 +43,9 @@ export function transform(start: usize, length: usize, unresolvedMark: u32): Wri
     printLine(`kronicler: ${message}`);
   });
   if (plan.sites.length === 0 && plan.removals.length === 0) return null;
-  if (layoutInUse() === Layout.Either) assumeLayout(inferLayout(settings.swc));
+  if (layoutInUse() === Layout.Either && plan.sites.length > 0) {
+    assumeLayout(inferLayout(plan.sites[0].body.parent, settings.swc));
+  }
   applyPlan(plan, program, unresolvedMark);
   return printProgram(program, start, length);
 }

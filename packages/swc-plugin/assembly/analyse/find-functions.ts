@@ -3,7 +3,7 @@ import { Value } from '../config/value';
 import { NONE, Node } from '../tree/node';
 import { Field, Flag, Kind } from '../tree/vocabulary';
 import { Label, labelOf, Role } from './label';
-import { isRewrittenKey, isWrittenClass, isWrittenFunction, namespaceOf } from './lowering';
+import { isRewrittenKey, isStrandedDeclarator, isWrittenClass, isWrittenFunction, namespaceOf } from './lowering';
 import { mergeOptions } from './marker-options';
 import { holdsFunction, markerTargets } from './marker-targets';
 import { Marker, MarkerKind, Markers } from './markers';
@@ -21,6 +21,7 @@ import {
   writtenKeyName,
 } from './names';
 import { scan } from './scan';
+import { source } from './source-file';
 import { isClass, isDirective, isFunction, isLogical, isSignature, unwrap } from './syntax';
 
 export class FoundFunction {
@@ -283,8 +284,7 @@ export class FunctionFinder {
     } else if (isClass(declared) && isWrittenClass(declared)) {
       const subject = id.isOriginal ? id.start : scan.subjectAt(declared.start);
       scope = this.applyMarkers(this.markers.onDeclaration(subject, subject), declared, scope);
-    } else if (node.kind === Kind.Declarator && node.isOriginal && !node.parent.parent.isOriginal) {
-      // All that is left of a `using` declaration.
+    } else if (isStrandedDeclarator(node)) {
       scope = this.applyMarkers(this.markers.onDeclaration(node.start, node.start), node, scope);
     }
     if (node.isOriginal) this.lastCode = node.start;
@@ -339,6 +339,8 @@ function chooseName(node: Node, label: Label, scope: Scope): string | null {
 
 function memberName(member: Member): string {
   const key = member.key;
+  // A lowered `accessor` keeps its value in a private field, whose name has the position of the user's.
+  if (key.kind === Kind.PrivateName && !member.node.isOriginal) return source.slice(key.start, key.end);
   const name = key.kind === Kind.Computed && isRewrittenKey(key) ? writtenKeyName(member.keyStart) : propertyName(key);
   return member.role === Role.Getter ? `get ${name}` : member.role === Role.Setter ? `set ${name}` : name;
 }

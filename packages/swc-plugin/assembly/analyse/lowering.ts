@@ -83,6 +83,13 @@ export function hasImpliedObject(member: Node): bool {
   );
 }
 
+/** What is left of `using a = …`, or of `export const a = …` in a namespace, starts at the name. */
+export function isStrandedDeclarator(node: Node): bool {
+  if (!node.isOriginal) return false;
+  if (node.kind === Kind.Declarator) return !node.parent.parent.isOriginal;
+  return node.kind === Kind.Assignment && hasImpliedObject(node.first);
+}
+
 /** Whether a computed key has given way to a variable of SWC's, or to the value of an enum's member. */
 export function isRewrittenKey(computed: Node): bool {
   const value = computed.first;

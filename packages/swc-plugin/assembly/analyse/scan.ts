@@ -57,6 +57,9 @@ const LEAD_WORDS = [
   'class',
   'await',
   'using',
+  'const',
+  'let',
+  'var',
 ];
 
 class Scan {

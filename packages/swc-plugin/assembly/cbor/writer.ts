@@ -19,6 +19,16 @@ export class Writer {
     return this;
   }
 
+  /** Takes the characters of `codes` for bytes, from `start` to the first that is too large. Returns where that is. */
+  copyBytesOf(codes: string, start: i32): i32 {
+    const characters = changetype<usize>(codes);
+    let end = start;
+    while (end < codes.length && load<u16>(characters + 2 * end) < 256) end++;
+    let to = this.claim(end - start);
+    for (let at = start; at < end; at++) store<u8>(to++, load<u8>(characters + 2 * at));
+    return end;
+  }
+
   append(other: Writer): Writer {
     return this.copy(other.start, other.start + other.length);
   }

@@ -22,8 +22,10 @@ export function matchesGlob(glob: string, path: string): bool {
   if (glob === path) return true;
   const globs = expandBraces(glob);
   for (let index = 0; index < globs.length; index++) {
-    const matcher = new Matcher(globs[index], path);
-    if (matcher.follow(0, globs[index].length, matcher.only(0))[path.length]) return true;
+    let text = globs[index];
+    while (text.includes('/**/**/') || text.endsWith('/**/**')) text = text.replace('/**/**', '/**');
+    const matcher = new Matcher(text, path);
+    if (matcher.follow(0, text.length, matcher.only(0))[path.length]) return true;
   }
   return false;
 }

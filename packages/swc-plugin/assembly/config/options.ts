@@ -14,7 +14,12 @@ const SWITCH_OR_LIST = new OptionKind(
 const RULES = new OptionKind((value: Value): bool => value.type === Type.List, 'a list of rules');
 const SWC_VERSION = new OptionKind((value: Value): bool => isWord(value, ['1.15', '1.16']), '"1.15" or "1.16"');
 
+/** `ship` is for the running program, which checks it. */
 export function fileOptions(): OptionTable {
+  return buildOptions().add('ship', new OptionKind((): bool => true, 'an object'));
+}
+
+function buildOptions(): OptionTable {
   return new OptionTable()
     .add('enabled', SWITCH)
     .add('include', LIST)
@@ -57,7 +62,7 @@ export function checkPluginOptions(options: Value, place: string): void {
     fail(`${place}: the options must be an object, such as { include: ["src/**"] }, but are ${describe(options)}.`);
     return;
   }
-  const known = fileOptions().add('root', TEXT);
+  const known = buildOptions().add('root', TEXT);
   for (let index = 0; index < options.items.length; index++) {
     const option = options.items[index];
     const problem = option.key === 'swc' ? SWC_VERSION.problemWith(option) : problemWith(option, known);
@@ -70,6 +75,9 @@ function remedyFor(key: string, known: OptionTable): string {
   if (flag >= 0) return `It is a run-time setting: set KRONICLER_${RUN_TIME_FLAGS[flag]} in the program's environment.`;
   if (key !== 'name' && MARKER_OPTIONS.kindOf(key)) {
     return `It belongs in a rule, such as "rules": [{ "include": "src/**", "${key}": … }].`;
+  }
+  if (key === 'ship') {
+    return "No build may hold it: put it in kronicler.config.json, or set KRONICLER_SHIP in the program's environment.";
   }
   if (key === 'root') return "The root is this file's folder.";
   return `Did you mean "${nearestName(key, known.keys)}"?`;

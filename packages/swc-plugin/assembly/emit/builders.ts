@@ -1,8 +1,9 @@
 /** The CBOR of each kind of node that the plugin makes. tree/layout.ts describes the same fields for reading. */
 import { FALSE, Major, TRUE } from '../cbor/major';
+import { Writer } from '../cbor/writer';
 import { Layout, layoutInUse } from '../tree/decode';
 import { VariableKind } from '../tree/vocabulary';
-import { Form, Gap } from './form';
+import { Form, formOf, Gap, gap } from './form';
 
 enum ExpressionTag {
   Array = 2,
@@ -34,10 +35,17 @@ enum StatementTag {
   Expression = 19,
 }
 
-function head(major: Major, value: u32): Form {
-  const form = new Form();
-  form.bytes.head(major, value);
+/** The one-byte items, made once each. */
+const BYTES = new StaticArray<Form | null>(256);
+
+function byte(value: i32): Form {
+  let form = BYTES[value];
+  if (!form) BYTES[value] = form = new Form(String.fromCharCode(value));
   return form;
+}
+
+function head(major: Major, value: u32): Form {
+  return value < 24 ? byte((major << 5) | value) : formOf(new Writer().head(major, value));
 }
 
 export function uint(value: u32): Form {
@@ -45,15 +53,12 @@ export function uint(value: u32): Form {
 }
 
 function text(major: Major, value: string): Form {
-  const form = new Form();
-  form.bytes.string(major, value);
-  return form;
+  const isAscii = String.UTF8.byteLength(value) === value.length;
+  return isAscii ? new Form(head(major, value.length).codes + value) : formOf(new Writer().string(major, value));
 }
 
 function truth(value: bool): Form {
-  const form = new Form();
-  form.bytes.byte(value ? TRUE : FALSE);
-  return form;
+  return byte(value ? TRUE : FALSE);
 }
 
 function tagged(tag: u32, payload: Form): Form {
@@ -61,9 +66,7 @@ function tagged(tag: u32, payload: Form): Form {
 }
 
 function struct(fields: Form[]): Form {
-  const form = head(Major.Array, fields.length);
-  for (let index = 0; index < fields.length; index++) form.add(fields[index]);
-  return form;
+  return head(Major.Array, fields.length).add(run(fields));
 }
 
 const ZERO = uint(0);
@@ -76,22 +79,17 @@ function optional(form: Form | null): Form {
 }
 
 export function argument(index: i32): Form {
-  return new Form().gap(Gap.Argument, index);
+  return gap(Gap.Argument, [index]);
 }
 
 export function splice(index: i32): Form {
-  const form = argument(index);
-  form.items = 0;
-  form.spliced = 1 << index;
-  return form;
+  return new Form(argument(index).codes, 0, 1 << index);
 }
 
 /** Items of a list, without the list's head. */
 export function run(items: Form[]): Form {
-  const form = new Form();
-  form.items = 0;
+  const form = new Form(items.map<string>((item: Form) => item.codes).join(''), 0);
   for (let index = 0; index < items.length; index++) {
-    form.add(items[index]);
     form.items += items[index].items;
     form.spliced |= items[index].spliced;
   }
@@ -99,10 +97,7 @@ export function run(items: Form[]): Form {
 }
 
 function list(items: Form): Form {
-  const start = items.spliced
-    ? new Form().gap(Gap.ListHead, items.items, items.spliced)
-    : head(Major.Array, items.items);
-  return start.add(items);
+  return (items.spliced ? gap(Gap.ListHead, [items.items, items.spliced]) : head(Major.Array, items.items)).add(items);
 }
 
 // Names and literals
@@ -144,9 +139,7 @@ export function booleanLiteral(value: bool): Form {
 }
 
 export function numberLiteral(value: f64): Form {
-  const float = new Form();
-  float.bytes.float(value);
-  return numberLiteralFrom(float);
+  return numberLiteralFrom(formOf(new Writer().float(value)));
 }
 
 export function numberLiteralFrom(float: Form): Form {
@@ -216,8 +209,8 @@ export function arrowBody(statements: Form): Form {
   return tagged(1, functionBody(statements));
 }
 
-export function arrow(parameters: Form[], statements: Form): Form {
-  const fields = [NOWHERE, ZERO, struct(parameters), arrowBody(statements), NO, NO, ABSENT, ABSENT];
+export function arrow(value: Form): Form {
+  const fields = [NOWHERE, ZERO, ABSENT, tagged(2, value), NO, NO, ABSENT, ABSENT];
   return tagged(ExpressionTag.Arrow, struct(fields));
 }
 
@@ -268,7 +261,7 @@ export function emptyStatement(): Form {
 }
 
 export function expressionStatement(expression: Form): Form {
-  return tagged(StatementTag.Expression, struct([new Form().gap(Gap.Origin), expression]));
+  return tagged(StatementTag.Expression, struct([gap(Gap.Origin), expression]));
 }
 
 export function returning(value: Form): Form {

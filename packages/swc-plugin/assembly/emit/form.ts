@@ -4,11 +4,11 @@ import { Writer } from '../cbor/writer';
 import { Node } from '../tree/node';
 import { Code } from './code';
 
+/** Codes above those of bytes. */
 export enum Gap {
-  None,
-  /** The code of one argument. */
-  Argument,
-  /** The head of a list, whose length depends on the arguments that are spliced into it. */
+  /** The code of the argument whose index follows. */
+  Argument = 256,
+  /** The head of a list. The `items` and `spliced` of its content follow. */
   ListHead,
   /** The syntax context of the site's variables. */
   LocalContext,
@@ -16,75 +16,34 @@ export enum Gap {
   Origin,
 }
 
-/** Bytes, then a gap. */
-class Part {
-  bytes: Writer = new Writer();
-  gap: Gap = Gap.None;
-  /** The argument's index, or the list's items that are not spliced. */
-  number: i32 = 0;
-  /** One bit for each argument that is spliced into the list. */
-  spliced: u32 = 0;
-}
-
 export class Form {
-  private parts: Part[] = [new Part()];
-  /** As a run of list items: those that are always there, and one bit for each spliced argument. */
-  items: i32 = 1;
-  spliced: u32 = 0;
-
-  /** Where to write more bytes. */
-  get bytes(): Writer {
-    return this.parts[this.parts.length - 1].bytes;
-  }
-
-  gap(gap: Gap, number: i32 = 0, spliced: u32 = 0): Form {
-    const last = this.parts[this.parts.length - 1];
-    last.gap = gap;
-    last.number = number;
-    last.spliced = spliced;
-    this.parts.push(new Part());
-    return this;
-  }
+  constructor(
+    /** A character for each byte or gap. Strings are what AssemblyScript joins most cheaply. */
+    public codes: string,
+    /** As a run of list items: those that are always there, and one bit for each argument that is spliced in. */
+    public items: i32 = 1,
+    public spliced: i32 = 0,
+  ) {}
 
   add(other: Form): Form {
-    for (let index = 0; index < other.parts.length; index++) {
-      const part = other.parts[index];
-      this.bytes.append(part.bytes);
-      if (part.gap !== Gap.None) this.gap(part.gap, part.number, part.spliced);
-    }
-    return this;
+    return new Form(this.codes + other.codes);
   }
+}
 
-  writeTo(out: Writer, filled: Filled): void {
-    for (let index = 0; index < this.parts.length; index++) {
-      const part = this.parts[index];
-      out.append(part.bytes);
-      switch (part.gap) {
-        case Gap.Argument:
-          filled.values[part.number].writeTo(out);
-          break;
-        case Gap.ListHead:
-          out.head(Major.Array, part.number + filled.countOf(part.spliced));
-          break;
-        case Gap.LocalContext:
-          out.head(Major.Uint, filled.context);
-          break;
-        case Gap.Origin:
-          out.head(Major.Array, 2).head(Major.Uint, filled.start).head(Major.Uint, filled.end);
-          break;
-      }
-    }
-  }
+export function formOf(bytes: Writer): Form {
+  const codes = new Array<i32>(bytes.length as i32);
+  for (let index = 0; index < codes.length; index++) codes[index] = load<u8>(bytes.start + index);
+  return new Form(String.fromCharCodes(codes));
 }
 
 export class Filled extends Code {
-  start: i32 = 0;
-  end: i32 = 0;
+  private start: i32 = 0;
+  private end: i32 = 0;
 
   constructor(
     private form: Form,
-    public values: Code[],
-    public context: u32,
+    private values: Code[],
+    private context: u32,
   ) {
     super();
   }
@@ -96,19 +55,40 @@ export class Filled extends Code {
     return this;
   }
 
-  countOf(spliced: u32): i32 {
+  count(): i32 {
+    return this.form.items + this.countOf(this.form.spliced);
+  }
+
+  writeTo(out: Writer): void {
+    const codes = this.form.codes;
+    for (let at = out.copyBytesOf(codes, 0); at < codes.length; at = out.copyBytesOf(codes, at)) {
+      switch (codes.charCodeAt(at++)) {
+        case Gap.Argument:
+          this.values[codes.charCodeAt(at++)].writeTo(out);
+          break;
+        case Gap.ListHead:
+          out.head(Major.Array, codes.charCodeAt(at) + this.countOf(codes.charCodeAt(at + 1)));
+          at += 2;
+          break;
+        case Gap.LocalContext:
+          out.head(Major.Uint, this.context);
+          break;
+        case Gap.Origin:
+          out.head(Major.Array, 2).head(Major.Uint, this.start).head(Major.Uint, this.end);
+          break;
+      }
+    }
+  }
+
+  private countOf(spliced: i32): i32 {
     let count = 0;
     for (let index = 0; index < this.values.length; index++) {
       if (spliced & (1 << index)) count += this.values[index].count();
     }
     return count;
   }
+}
 
-  count(): i32 {
-    return this.form.items + this.countOf(this.form.spliced);
-  }
-
-  writeTo(out: Writer): void {
-    this.form.writeTo(out, this);
-  }
+export function gap(kind: Gap, details: i32[] = []): Form {
+  return new Form(String.fromCharCode(kind) + String.fromCharCodes(details));
 }

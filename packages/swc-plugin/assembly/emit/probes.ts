@@ -29,7 +29,7 @@ export const REGISTRATION = topLevel(`
     $$exit = $runtime.exit;
     return $runtime.site(%1, $name, $line, $flags, $options);
   }`);
-export const WITHOUT_RUNTIME = statements("if (typeof $$v1 != 'function') return () => { return 0; };");
+export const WITHOUT_RUNTIME = statements("if (typeof $$v1 != 'function') return () => 0;");
 /** ...1 is the name, the line, the flags and any options. */
 export const SITE = topLevel('function @0() { return (@0 = $$site(...1))(); }');
 export const SITE_WITH_ARGUMENTS = topLevel('function @0() { return (@0 = $$site(...1)).apply(void 0, arguments); }');
@@ -92,6 +92,6 @@ export const LOOP_RESOURCE = new Template(Goal.LoopHead, 'const %0');
 // In place of what is compiled away
 
 /** SWC has turned the decorator into a call already. */
-export const IDLE_DECORATOR = expression('() => {}');
+export const IDLE_DECORATOR = expression('() => void 0');
 /** Keeps the file a module. */
 export const EMPTY_EXPORT = topLevel('export {};');

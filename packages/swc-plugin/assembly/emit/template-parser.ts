@@ -8,7 +8,7 @@
 import { DOLLAR, isDigit, isSpace, isWordCharacter, SINGLE_QUOTE } from '../characters';
 import { AssignmentOperator, BinaryOperator, UnaryOperator, VariableKind } from '../tree/vocabulary';
 import * as build from './builders';
-import { Form, Gap } from './form';
+import { Form, Gap, gap } from './form';
 import { naming } from './naming';
 
 /** What a template's text is. */
@@ -179,7 +179,7 @@ class Parser {
     const token = this.tokens[this.at];
     if (token.startsWith('$$'))
       return build.identifier(naming.filePrefix + this.next().slice(2), build.uint(naming.fileContext));
-    if (token.startsWith('$')) return build.identifier(this.localName(), new Form().gap(Gap.LocalContext));
+    if (token.startsWith('$')) return build.identifier(this.localName(), gap(Gap.LocalContext));
     return build.identifier(this.next(), build.uint(naming.globalContext));
   }
 
@@ -236,7 +236,7 @@ class Parser {
     if (this.sees('{')) return this.object();
     if (!this.sees('(')) return build.reference(this.name());
     const expressions = this.parenthesised();
-    if (this.take('=>')) return build.arrow([], this.block());
+    if (this.take('=>')) return build.arrow(this.expression());
     return expressions.length === 1 ? expressions[0] : build.sequence(expressions);
   }
 

@@ -6,14 +6,17 @@
 import { readManifest } from '../config/project-files';
 import { listFolder } from '../host/system';
 import { Layout } from './decode';
+import { Node } from './node';
 
 /** Before it runs a plugin, SWC keeps it here, in a folder such as `linux_x86_64_32.0.0` that names its runner. */
 const PLUGIN_CACHE = '.swc/plugins';
 /** That of @swc/core 1.15.47. */
 const LAST_OLDER_RUNNER = 32;
 
-/** `named` is the `swc` option, or empty. */
-export function inferLayout(named: string): Layout {
+/** `arrow` is any of the file's. `named` is the `swc` option, or empty. */
+export function inferLayout(arrow: Node, named: string): Layout {
+  // Only early releases of 1.15 leave an arrow without a context.
+  if (arrow.context === 0) return Layout.Swc15;
   if (named !== '') return named === '1.15' ? Layout.Swc15 : Layout.Swc16;
   const runners = listFolder(PLUGIN_CACHE)
     .filter((name: string) => name.includes('_'))
