@@ -14,7 +14,10 @@ const PROGRAM = join(import.meta.dirname, 'programs/swc-build.cjs');
 const SOURCES = { rxjs: 'RxJS', typescript: 'typescript.js' };
 
 function measure(dir, version, folder) {
-  const { status, stdout, stderr } = spawnSync(process.execPath, [PROGRAM, folder], { cwd: dir, env: cleanEnvironment() });
+  const { status, stdout, stderr } = spawnSync(process.execPath, [PROGRAM, folder], {
+    cwd: dir,
+    env: cleanEnvironment(),
+  });
   if (status !== 0) throw new Error(String(stderr));
   const { files, sites, rounds } = JSON.parse(String(stdout));
   const label = `SWC ${version}, ${SOURCES[folder]}`;

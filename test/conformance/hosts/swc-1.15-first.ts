@@ -1,3 +1,3 @@
 import { swcHost } from './swc.ts';
 
-export default swcHost('1.15.0', true);
+export default swcHost('1.15.0', true, ['esm']);

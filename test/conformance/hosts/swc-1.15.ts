@@ -1,3 +1,3 @@
 import { swcHost } from './swc.ts';
 
-export default swcHost('1.15', false);
+export default swcHost('1.15', false, ['cjs']);

@@ -1,3 +1,3 @@
 import { swcHost } from './swc.ts';
 
-export default swcHost('1.16', true);
+export default swcHost('1.16', true, ['cjs']);

@@ -3,7 +3,7 @@ import { basename, dirname, join, relative } from 'node:path';
 import { requireFrom } from '../../support/bundler-peers.ts';
 import { writeFiles } from '../../support/project.ts';
 import { installSwc } from '../../support/swc-peers.ts';
-import type { Host, Job } from '../host.ts';
+import type { Format, Host, Job } from '../host.ts';
 
 export function jscOptions({ legacyDecorators, instrumented }: Job, file: string, plugin, runPluginFirst: boolean) {
   const syntax = /\.[cm]?tsx?$/.test(file) ? 'typescript' : 'ecmascript';
@@ -28,8 +28,9 @@ export function enterProjects({ root }: Job) {
   return ['kronicler/swc', { root }];
 }
 
-export function swcHost(version: string, runPluginFirst: boolean): Host {
+export function swcHost(version: string, runPluginFirst: boolean, formats?: Format[]): Host {
   return {
+    formats,
     install: () => installSwc(version),
     build(job) {
       const { root, outDir, format, files, peers } = job;
