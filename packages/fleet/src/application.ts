@@ -23,8 +23,8 @@ function warn(message: string): void {
 
 export async function shipFromApplication({ dir, configFile, environment, state }: ShipperHandover): Promise<void> {
   const enter = (value: number): void => {
-    Atomics.store(state, 0, value);
-    Atomics.notify(state, 0);
+    // An exiting application waits on this word, and any wake-up lets it go.
+    if (Atomics.exchange(state, 0, value) !== value) Atomics.notify(state, 0);
   };
   try {
     const option = { ...(configFile && readConfigFile(configFile)?.options.ship), ...shipOptionIn(environment) };

@@ -6,6 +6,7 @@ import { text } from './sql.ts';
 import { schemaOf, TABLE_NAMES } from './tables.ts';
 
 const CREATE_TIMEOUT_MS = 200_000;
+const NO_KEEPER = /no ((Zoo)?Keeper|DistributedDDL) configuration|DDL background thread is not initialized/i;
 
 export interface Schema {
   /** How many values of `shard` it takes to reach every shard in proportion to its weight. */
@@ -74,7 +75,7 @@ async function createSchema(connection: Connection, engines: Map<string, string>
     const onCluster = cluster !== undefined && nodes.length === 0;
     for (const statement of schemaOf(database, cluster, onCluster)) await connection.run(statement);
   } catch (error) {
-    if (!/no (Zoo)?Keeper configuration|no DistributedDDL configuration/i.test((error as Error).message)) throw error;
+    if (!NO_KEEPER.test((error as Error).message)) throw error;
     throw new FleetError(
       `The cluster "${cluster}" has no Keeper, so its tables must be made on each server. ` +
         `List the others' HTTP addresses in the URL: ?cluster=${cluster}&nodes=second:8123,third:8123`,
