@@ -15,7 +15,7 @@ import { writeShopStore } from '../support/shop-store.ts';
 import { writeStore } from '../support/stores.ts';
 import { HOSTILE_NAMES, hostileRuns, type Mounted, mount, TOKEN } from './serving.ts';
 
-const VIEWS = ['', 'flame', 'slow', 'errors', 'releases', 'runs'];
+const VIEWS = ['', 'flame', 'slow', 'errors', 'releases', 'runs', 'hosts'];
 const PLACE_ORDER = 'function?name=placeOrder&file=src/checkout/order.ts';
 const PATIENCE = { timeout: 30_000 };
 const eventually = (read) => expect.poll(read, PATIENCE);
@@ -253,6 +253,29 @@ describeWithBrowser('the dashboard', () => {
     await page.getByRole('button', { name: /^searchIndex,/ }).click();
     await page.reload();
     expect(await widthOf('searchIndex')).toBe(await widthOf('All'));
+  });
+
+  test('hosts are compared, and a row or the menu narrows the page to one', async () => {
+    const page = await visit(shopServer);
+    const statsOn = async (host, names = undefined) => (await stats(openStore(shopDir), { host, names })).functions;
+    const callsOn = async (host) => (await statsOn(host)).reduce((sum, { calls }) => sum + calls, 0);
+    await page.getByRole('link', { name: 'Hosts' }).click();
+    await eventually(() => namesIn(page, 'Hosts')).toHaveLength(3);
+    const hosts = await download(page, 'Hosts');
+    for (const { host, calls } of hosts) expect(Number(calls)).toBe(await callsOn(host));
+    expect(hosts.reduce((sum, { dropped }) => sum + Number(dropped), 0)).toBe(12);
+    await page.getByRole('link', { name: 'web-2' }).click();
+    await eventually(() => figure(page, 'Calls')).toBe(formatCount(await callsOn('web-2')));
+    await page.getByLabel('Host', { exact: true }).selectOption({ label: 'web-3' });
+    await eventually(() => figure(page, 'Calls')).toBe(formatCount(await callsOn('web-3')));
+
+    await show(page, PLACE_ORDER);
+    await eventually(() => namesIn(page, 'By host')).toHaveLength(3);
+    const [slowest] = await download(page, 'By host');
+    const [expected] = await statsOn(slowest.host, ['placeOrder']);
+    expect(Number(slowest.p95Ns)).toBe(expected.p95Ns);
+    await card(page, 'By host').getByRole('link').first().click();
+    await eventually(() => figure(page, 'Mean')).toBe(formatDuration(expected.meanNs));
   });
 
   test('it can be used with the keyboard alone', async () => {

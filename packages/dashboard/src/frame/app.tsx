@@ -81,6 +81,7 @@ function Dashboard(): VNode {
   const title = view.title ?? labelOf(functionIn(address).name);
   const subject = view.title ?? view.name + keyOf(functionIn(address));
   const tab = TABS.find(({ name }) => name === (view.under ?? view.name)) as View;
+  const tabs = TABS.filter((each) => !each.fleetOnly || each === tab || (store?.hosts.length ?? 0) > 1);
   useEffect(() => {
     document.title = `${title} · Kronicler`;
   }, [title]);
@@ -93,7 +94,7 @@ function Dashboard(): VNode {
             <Logo /> <span>Kronicler</span>
           </a>
           <nav aria-label="Views">
-            {TABS.map((each) => (
+            {tabs.map((each) => (
               <a key={each.name} href={linkTo(each.name)} aria-current={each === tab ? 'page' : undefined}>
                 {each.title}
               </a>

@@ -4,6 +4,7 @@ import { CallView } from '../views/call/call.tsx';
 import { ErrorsView } from '../views/errors.tsx';
 import { FlameView } from '../views/flame/flame.tsx';
 import { FunctionView } from '../views/function/function.tsx';
+import { HostsView } from '../views/hosts.tsx';
 import { Overview } from '../views/overview/overview.tsx';
 import { ReleasesView } from '../views/releases.tsx';
 import { RunsView } from '../views/runs.tsx';
@@ -19,6 +20,8 @@ export interface View {
   buckets?: boolean;
   /** The filters that do not apply to it. */
   ignores?: readonly string[];
+  /** Its tab shows once the store has several hosts. */
+  fleetOnly?: boolean;
 }
 
 export const VIEWS: readonly View[] = [
@@ -28,6 +31,7 @@ export const VIEWS: readonly View[] = [
   { name: 'errors', title: 'Errors', Content: ErrorsView, buckets: true },
   { name: 'releases', title: 'Releases', Content: ReleasesView, ignores: ['release', 'run'] },
   { name: 'runs', title: 'Runs', Content: RunsView },
+  { name: 'hosts', title: 'Hosts', Content: HostsView, ignores: ['host'], fleetOnly: true },
   { name: 'function', under: 'overview', Content: FunctionView, buckets: true },
   { name: 'call', under: 'slow', Content: CallView, ignores: SCOPE_KEYS },
 ];

@@ -1,5 +1,5 @@
 /** What the API's routes send. The page imports these types, and nothing else of this package. */
-import type { Errors, Notices, Runs, Series, Slowest, Stalls, Stats, Tree } from '@kronicler/query';
+import type { Errors, Notices, Runs, Series, Slowest, Stalls, Stats, StatsByHost, Tree } from '@kronicler/query';
 import type { Baselines } from '@kronicler/query/baselines';
 import type { ChartRange } from '@kronicler/query/chart-range';
 import type { Comparison } from '@kronicler/query/compare';
@@ -29,9 +29,17 @@ export interface StoreSummary {
   notices: Notices;
 }
 
+export interface HostTotals {
+  /** By name. `selfNs` is that of all the host's functions, added up. */
+  hosts: { host: string; calls: number; errors: number; selfNs: number; sampled: boolean; dropped: number }[];
+  notices: Notices;
+}
+
 export interface Answers {
   store: StoreSummary;
   stats: Stats;
+  hosts: StatsByHost;
+  'host-totals': HostTotals;
   series: Series;
   baselines: Baselines;
   tree: Tree;

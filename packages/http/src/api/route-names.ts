@@ -3,6 +3,7 @@ export const ROUTE_NAMES = [
   'api/store',
   'api/stats',
   'api/hosts',
+  'api/host-totals',
   'api/series',
   'api/baselines',
   'api/tree',

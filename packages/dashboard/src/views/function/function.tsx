@@ -20,6 +20,7 @@ import { Notice, Notices } from '../../parts/notices.tsx';
 import { Resources } from '../../parts/resources.tsx';
 import { type Grid, onGrid } from '../../shared/grid.ts';
 import { ErrorGroups } from '../errors.tsx';
+import { ByHost } from '../hosts.tsx';
 import { SlowCalls } from '../slow.tsx';
 import { Relatives } from './relatives.tsx';
 import { TimeSplit } from './time-split.tsx';
@@ -75,7 +76,7 @@ function Headline({ stats }: { stats: FunctionStats }): VNode {
 }
 
 function Loaded({ stats, answer }: { stats: FunctionStats; answer: Answer<'stats'> }): VNode {
-  const { grid } = useScope();
+  const { grid, store, filter } = useScope();
   const thresholds = useThresholds();
   const one = { function: keyOf(stats) };
   const steps = (buckets: number): string => String(stepsFor(stats.minNs, stats.maxNs, buckets));
@@ -146,6 +147,7 @@ function Loaded({ stats, answer }: { stats: FunctionStats; answer: Answer<'stats
           tree={callees}
         />
       </div>
+      {store.hosts.length > 1 && filter.host === undefined && filter.run === undefined && <ByHost of={stats} />}
       <SlowCalls loaded={slowest} ofOneFunction />
       {stats.errors > 0 && <ErrorGroups loaded={errors} />}
       <Resources of={[stats]} />

@@ -8,6 +8,7 @@ import { MAX_STEPS } from '@kronicler/query/log-steps';
 import { epochNow } from '@kronicler/query/time';
 import type { StoreSummary } from '../answers.ts';
 import type { RouteName } from '../route-names.ts';
+import { hostTotals } from './host-totals.ts';
 import { logs } from './logs.ts';
 import { metrics } from './metrics.ts';
 import { FILTER_PARAMETERS } from './parameters.ts';
@@ -92,6 +93,7 @@ export const ROUTES: Record<RouteName, Route> = {
   'api/store': filtered(['bucket'], store),
   'api/stats': filtered(['exact', 'sort', 'limit', 'histogram'], stats),
   'api/hosts': filtered([], ({ source, filter }) => query.statsByHost(source, filter)),
+  'api/host-totals': filtered([], ({ source, filter }) => hostTotals(source, filter)),
   'api/series': filtered(['bucket', 'byFunction', 'percentiles', 'histogram'], series),
   'api/baselines': filtered([], ({ source, filter }) => baselines(source, filter)),
   'api/tree': filtered([], ({ source, filter }) => query.tree(source, filter)),
