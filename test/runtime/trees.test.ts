@@ -94,6 +94,27 @@ test('for await keeps producer and consumer apart', async () => {
   });
 });
 
+test('await using holds its call open while it disposes, and the call goes on afterwards', async () => {
+  const text = `
+    async function close() { await sleep(30); }
+    function report() { work(2); }
+    function tick() { work(1); }
+    async function job() {
+      { await using connection = { [Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')]: close }; work(4); }
+      report();
+    }
+    sleep(10).then(tick);
+    await job();`;
+  const app = program(text, EVERYTHING, { downLevel: true });
+  await app.succeedInVirtualTime();
+  expect(inMs(await app.paths())).toEqual({
+    job: [1, 36, 4, 6],
+    'job/close': [1, 30, 30, 0],
+    'job/report': [1, 2, 2, 2],
+    tick: [1, 1, 1, 1],
+  });
+});
+
 test('a callback from a timer or an event is a root', async () => {
   const nodes = await timed(`
     function tick() { work(1); }
