@@ -18,6 +18,7 @@ export async function openWiki(dir: string): Promise<RequestListener> {
   const index = new SearchIndex();
   for (const page of await pages.readAll()) index.add(page);
 
+  // @capture
   async function answer(request: IncomingMessage): Promise<Reply> {
     const { pathname, searchParams } = new URL(request.url ?? '/', 'http://wiki');
     if (pathname === '/search') {
