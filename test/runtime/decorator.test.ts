@@ -38,10 +38,14 @@ describe.for([
   ['standard decorators', false],
   ['experimentalDecorators', true],
 ])('under %s', ([, experimentalDecorators]) => {
+  function compile() {
+    const compilerOptions = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ESNext, experimentalDecorators };
+    return ts.transpileModule(SOURCE, { compilerOptions }).outputText;
+  }
+
   function compiled() {
     const app = program('');
-    const compilerOptions = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ESNext, experimentalDecorators };
-    writeFiles(app.dir, { 'main.js': ts.transpileModule(SOURCE, { compilerOptions }).outputText });
+    writeFiles(app.dir, { 'main.js': compile() });
     return app;
   }
 
@@ -59,6 +63,16 @@ describe.for([
       'Orders.pages': [1, 5, 5, 0],
     });
     expect((await app.stats())['Orders.save']).toMatchObject({ file: 'main.js', errors: 1 });
+  });
+
+  test('a glob over the compiled file does not count its calls twice', async () => {
+    const app = program(compile(), { include: 'main.js' });
+    expect(await app.succeedInVirtualTime()).toBe(PRINTED);
+    const { functions } = await app.read('stats');
+    const calls = ['.total', '.save', '.get size', '.ids', '.pages', 'checkout'].flatMap((ending) =>
+      functions.filter(({ name }) => name.endsWith(ending)).map((found) => found.calls),
+    );
+    expect(calls).toEqual([1, 2, 1, 1, 1, 1]);
   });
 
   test('it does nothing when disabled', async () => {

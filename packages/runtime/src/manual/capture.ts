@@ -34,6 +34,17 @@ function declarer(receiver: unknown, key: string | symbol, part: Part, wrapper: 
   return nearest ?? receiver;
 }
 
+const EXIT_PROBE = /finally\s*\{\s*__kr\d*_\w+\s*&&[^{}]*\}\s*\}$/;
+const EXIT_PROBE_REACH = 200;
+
+/** A compiler can turn `@capture` into a call before a plugin sees the file, whose glob then gives the member probes. */
+function wrapOnce(original: Method, site: Parameters<typeof wrap>[1]): Method {
+  if (!EXIT_PROBE.test(Function.prototype.toString.call(original).slice(-EXIT_PROBE_REACH)))
+    return wrap(original, site);
+  // The probes know nothing of the options. With no file, the wrapper's calls are not added to theirs.
+  return Object.keys(site.options).length === 0 ? original : wrap(original, { ...site, file: '', line: 0 });
+}
+
 function wrapDescriptor(
   descriptor: PropertyDescriptor,
   name: (part: Part) => string,
@@ -43,7 +54,7 @@ function wrapDescriptor(
   for (const part of ['value', 'get', 'set'] as const) {
     const original: unknown = descriptor[part];
     if (typeof original !== 'function') continue;
-    descriptor[part] = wrap(original as Method, { ...place, options, name: () => name(part) });
+    descriptor[part] = wrapOnce(original as Method, { ...place, options, name: () => name(part) });
   }
 }
 
@@ -68,7 +79,7 @@ function decorateStandard(value: unknown, context: DecoratorContext, options: Ca
     const name = (receiver: unknown, wrapper: Method): string =>
       options.name ??
       qualified(className(instance ?? declarer(receiver, context.name, part, wrapper)), memberName(context.name, part));
-    return wrap(original as Method, { ...place, name, options });
+    return wrapOnce(original as Method, { ...place, name, options });
   };
   function init(this: unknown, initial: unknown): unknown {
     return wrapMember(initial, this);
