@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { checkPluginOptions, loadSettings, type Options, type Settings } from '@kronicler/config';
 import type { UnpluginOptions } from 'unplugin';
 import { type BundlerTransform, createBundlerTransform } from './bundler-transform.ts';
-import { ownRequire } from './own-package.ts';
+import { fingerprint } from './fingerprint.ts';
 
 export interface Bundler {
   name: string;
@@ -40,9 +40,8 @@ export function bundlerPlugin(options: Options, { name, cwd, isModule, wantsMap 
   return { settings, files, hooks };
 }
 
-/** Changes whenever the same source could be rewritten differently, and not when the project is moved. */
+/** A short fingerprint that stays the same when the project is moved. */
 export function cacheKeyOf(settings: Settings): string {
-  const { version } = ownRequire('kronicler/package.json');
-  const inputs = JSON.stringify({ ...settings, root: undefined, version });
+  const inputs = fingerprint({ ...settings, root: '' });
   return createHash('sha256').update(inputs).digest('hex').slice(0, 12);
 }
