@@ -1,6 +1,6 @@
 import { execSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { cleanEnvironment, ROOT } from './project.ts';
 
 /**
@@ -12,6 +12,7 @@ export function installPeers(name, dependencies) {
   const manifest = JSON.stringify({ private: true, dependencies });
   const isCurrent = () =>
     existsSync(join(dir, 'package.json')) && readFileSync(join(dir, 'package.json'), 'utf8') === manifest;
+  while (!isCurrent() && isBeingInstalled(dir)) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 200);
   if (isCurrent()) return dir;
 
   // Installed aside and then renamed, so that neither a failure nor a second process leaves half a set.
@@ -33,6 +34,21 @@ export function installPeers(name, dependencies) {
     rmSync(staging, { recursive: true, force: true });
   }
   return dir;
+}
+
+/** Whether a live process has a staging folder for this set. Waiting for it is cheaper than installing twice. */
+function isBeingInstalled(dir) {
+  const names = existsSync(dirname(dir)) ? readdirSync(dirname(dir)) : [];
+  return names.some((name) => {
+    const [, set, pid] = /^(.*)\.(\d{3,})$/.exec(name) ?? [];
+    // A folder that a killed run left behind may bear the id of some other process by now.
+    const ageMs = Date.now() - (statSync(join(dirname(dir), name), { throwIfNoEntry: false })?.mtimeMs ?? 0);
+    try {
+      return set === basename(dir) && ageMs < 240_000 && process.kill(Number(pid), 0);
+    } catch {
+      return false;
+    }
+  });
 }
 
 /** The path of another major version of Node. */

@@ -18,7 +18,7 @@ export function tscHost(set: string, through: 'kr tsc' | 'ts-patch'): Host {
       if (through === 'ts-patch') config.compilerOptions.plugins = [{ transform: 'kronicler/typescript' }];
       writeFiles(root, { 'tsconfig.json': JSON.stringify(config) });
       const ours = through === 'ts-patch' ? [join(peers, 'ts-patch/bin/tspc.js')] : [KR, 'tsc'];
-      const args = instrumented ? ours : [join(peers, 'typescript/bin/tsc')];
+      const args = instrumented ? ours : ['node_modules/typescript/bin/tsc'];
       const { status } = spawnSync(process.execPath, args, { stdio: 'inherit' });
       if (status !== 0) throw new Error(`${args.join(' ')} exited with ${status} in ${root}`);
     },
