@@ -8,6 +8,7 @@ const dir = makeProject({
   'src/app.js': SHOW,
   'src/app.cjs': SHOW,
   'src/typed.ts': `enum Kind { A }\n${SHOW}`,
+  'src/order.cjs': `Promise.resolve().then(() => console.log('promise')); process.nextTick(() => console.log('tick'));`,
   'src/wait.js': `if (process.argv[2]) process.on(process.argv[2], () => process.exit(42));
     setInterval(() => {}, 1000); console.log('ready');`,
 });
@@ -19,12 +20,16 @@ describe('kr run', () => {
     ['src/app.js'],
     ['src/app.cjs'],
     ['src/typed.ts'],
-    ['--no-warnings', 'src/app.js'],
+    ['--no-experimental-require-module', 'src/app.js'],
     ['node', 'src/app.js'],
   ])('captures %s, and passes on its arguments and exit code', async (...program) => {
     const { code, stdout } = await kr(dir, ['run', '--include', 'src/**', ...program, '--help', '--', 'a b']);
     expect(JSON.parse(stdout)).toEqual({ args: ['--help', '--', 'a b'], captured: true });
     expect(code).toBe(7);
+  });
+
+  test.each([[[]], [['node']]])('a CommonJS program starts as it does alone, after %j', async (before) => {
+    expect((await kr(dir, ['run', '-i', 'src', ...before, 'src/order.cjs'])).stdout).toBe('tick\npromise\n');
   });
 
   test('leaves excluded files alone', async () => {

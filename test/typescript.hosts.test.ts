@@ -4,7 +4,8 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { afterAll, describe, expect, test, vi } from 'vitest';
 import { linkCompilers } from './support/compilers.ts';
-import { makeProject, node, removeFolder, writeFiles } from './support/project.ts';
+import { installNode } from './support/peers.ts';
+import { KR, makeProject, NODE, node, removeFolder, start, writeFiles } from './support/project.ts';
 import { snippets } from './support/snippets.ts';
 import { takeSites } from './support/stored-sites.ts';
 
@@ -206,6 +207,43 @@ describe.concurrent('the snippets of docs/setup.md', () => {
       'src/main.ts:6 UsersController.constructor ×1',
       'src/main.ts:8 show user ×1',
     ]);
+  });
+});
+
+describe.concurrent('compilers that read a file before Kronicler does', () => {
+  // Compiling drops the first two lines.
+  const files = { 'src/main.ts': `interface Erased {\n}\n// @capture\n${MAIN}` };
+  const modular = { ...files, 'package.json': '{ "type": "module" }' };
+  const site = ['src/main.ts:4 double ×1'];
+
+  test.each([
+    ['CommonJS', files, () => NODE, ['--', 'node_modules/ts-node/dist/bin.js']],
+    ['CommonJS on Node 24', files, () => installNode(24), ['-r', 'ts-node/register']],
+    ['an ES module', modular, () => NODE, ['--loader', 'ts-node/esm']],
+  ])('ts-node checks %s as written, and sites keep their lines', async (_, sources, findNode, flags) => {
+    const dir = project(['typescript-5'], sources, { strict: true });
+    const args = [KR, 'run', '--no-warnings', ...flags, 'src/main.ts'];
+    expect(await start(findNode(), args, { cwd: dir }).done).toMatchObject({ code: 0, stderr: '' });
+    expect(takeSites(dir)).toEqual(site);
+  });
+
+  test("with ts-node's loader registered last, the program runs and is told", async () => {
+    const loader = "import { register } from 'node:module';\nregister('ts-node/esm', import.meta.url);";
+    const dir = project(['typescript-5'], { ...modular, 'loader.js': loader }, { strict: true });
+    const { stderr } = await succeed(dir, [KR, 'run', '--no-warnings', '--import', './loader.js', 'src/main.ts']);
+    expect(stderr).toMatch(/^kronicler: the files that ts-node loads are not captured/);
+  });
+
+  test('under @rollup/plugin-typescript, sites keep their lines', async () => {
+    const script = `import typescript from '@rollup/plugin-typescript';
+      import kronicler from 'kronicler/rollup';
+      import { rollup } from 'rollup';
+      const bundle = await rollup({ input: 'src/main.ts', external: /^kronicler/, plugins: [typescript(), kronicler()] });
+      await bundle.write({ dir: 'dist', sourcemap: true });
+      await import('./dist/main.js');`;
+    const dir = project(['bundlers'], { ...modular, 'build.js': script });
+    await succeed(dir, ['build.js']);
+    expect(takeSites(dir)).toEqual(site);
   });
 });
 

@@ -1,6 +1,6 @@
 /** The transform step of a bundler plugin. */
 import type { Settings } from '@kronicler/config';
-import type { SourceMap } from '@kronicler/transform';
+import type { PlanOptions, SourceMap } from '@kronicler/transform';
 import { COMPONENT_FILE, createRewriter, SCRIPT_FILE } from './core.ts';
 
 /** Queries with which a bundler asks for a file as data or as a classic worker, or for one block of a component. */
@@ -9,6 +9,7 @@ const OTHER_USE = /[?&](?:raw|url|inline|worker|sharedworker|type=classic|vue|sv
 export interface TransformRequest {
   wantsMap: boolean;
   warn(message: string): void;
+  originalLine?: PlanOptions['originalLine'];
 }
 
 export interface BundlerTransform {
@@ -37,10 +38,11 @@ export function createBundlerTransform(settings: Settings, traits: BundlerTraits
 
   return {
     accepts,
-    transform(code, id, { wantsMap, warn }) {
+    transform(code, id, { wantsMap, warn, originalLine }) {
       if (!accepts(id)) return undefined;
       const path = pathOf(id);
-      const { output, warnings } = rewriter.rewrite(code, path, { isModule: () => traits.isModule(path) });
+      const isModule = (): boolean => traits.isModule(path);
+      const { output, warnings } = rewriter.rewrite(code, path, { isModule, originalLine });
       unparsed.delete(path);
       for (const warning of warnings) {
         if (warning.code === 'unparsed') unparsed.set(path, warning.message);

@@ -42,17 +42,27 @@ export const command: Command = {
     warnOfExpandedGlob(input);
 
     const env = environmentFor(input);
-    const register = pathToFileURL(ownFile('dist/register.mjs')).href;
+    const [flag, register] = preload(words);
     if (first.startsWith('-') || isScript(first)) {
-      return launch(process.execPath, [...compilerFor(first), '--import', register, ...words], env);
+      return launch(process.execPath, [...compilerFor(first), flag, register, ...words], env);
     }
     const program = findProgram(first, env);
     if (!program) throw new Failure(`there is no script "${first}" in ${process.cwd()}, and no such program.`);
     // The command may start Node at any depth, and may change folder first.
-    env.NODE_OPTIONS = `${env.NODE_OPTIONS ?? ''} --import=${register}`.trim();
+    env.NODE_OPTIONS = `${env.NODE_OPTIONS ?? ''} ${flag} "${register.replace(/[\\"]/g, '\\$&')}"`.trim();
     return launch(program, words.slice(1), env);
   },
 };
+
+/**
+ * Any `--import` has Node start a CommonJS program through the ES module loader, which runs promises before
+ * `process.nextTick` and refuses the files of require hooks such as ts-node. But `--require` needs `require(esm)`.
+ */
+function preload(words: string[]): [flag: string, file: string] {
+  const isForbidden = words.some((word) => /^--no-(experimental-)?require-module$/.test(word));
+  if (process.features.require_module && !isForbidden) return ['--require', ownFile('dist/register.cjs')];
+  return ['--import', pathToFileURL(ownFile('dist/register.mjs')).href];
+}
 
 function ownFile(name: string): string {
   return join(dirname(createRequire(import.meta.url).resolve('kronicler/package.json')), name);

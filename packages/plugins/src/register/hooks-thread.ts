@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import { type LoadHook, syncBuiltinESMExports } from 'node:module';
 import type { Settings } from '@kronicler/config';
-import { lentContent, pathOfRead } from './lend-source.ts';
-import { finishLoad, isCodeRequest } from './load-result.ts';
+import { isTypeChecked, lentContent, pathOfRead } from './lend-source.ts';
+import { awaitsTypeCheck, finishLoad, isCodeRequest } from './load-result.ts';
 import { createSources, type Prepared, type Sources } from './sources.ts';
 
 export interface HooksData {
@@ -21,7 +21,7 @@ export function initialize({ settings, sourceMaps }: HooksData): void {
   const { readFile } = fs.promises;
   fs.promises.readFile = (async (file, options) => {
     const prepared = rewritten.get(pathOfRead(file));
-    return prepared ? lentContent(prepared, options) : readFile(file, options);
+    return prepared && !isTypeChecked() ? lentContent(prepared, options) : readFile(file, options);
   }) as typeof readFile;
   syncBuiltinESMExports();
 }
@@ -35,6 +35,9 @@ export const load: LoadHook = async (url, context, next) => {
   }
   rewritten.set(prepared.path, prepared);
   const result = finishLoad(await next(url, context), prepared);
+  if (awaitsTypeCheck(result.source, prepared)) {
+    sources.warn('the files that ts-node loads are not captured. Import kronicler/register after its loader.');
+  }
   if (result.source) rewritten.delete(prepared.path);
   return result;
 };

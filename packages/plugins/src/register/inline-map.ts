@@ -17,7 +17,7 @@ export function withInlineMap(output: Rewritten, original: string, url: URL): st
   return `${output.code}\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(JSON.stringify(map)).toString('base64')}`;
 }
 
-function readEarlierMap(text: string, fileUrl: URL): ReturnType<Rewritten['map']> | undefined {
+export function readEarlierMap(text: string, fileUrl: URL): ReturnType<Rewritten['map']> | undefined {
   const link = MAP_COMMENT.exec(text.slice(Math.max(0, text.lastIndexOf('sourceMappingURL=') - 4)))?.[1];
   if (!link) return undefined;
   try {

@@ -17,10 +17,14 @@ export function lentContent({ code }: Prepared, options: unknown): string | Buff
   return asText ? code : Buffer.from(code);
 }
 
+/** ts-node would check the types of the probes, so it gets the user's text, and its output is rewritten. */
+export function isTypeChecked(): boolean {
+  return Symbol.for('ts-node.register.instance') in process;
+}
+
 /** Until the returned function is called, `fs.readFileSync` gives the rewritten text. No user code may run before. */
 export function lendSource(prepared: Prepared): () => void {
-  // ts-node would check the types of the probes.
-  if (Symbol.for('ts-node.register.instance') in process) return () => {};
+  if (isTypeChecked()) return () => {};
   const real = fs.readFileSync;
   let active = true;
   const patched = ((file, options) =>

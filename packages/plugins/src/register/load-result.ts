@@ -1,4 +1,5 @@
 import type { LoadFnOutput } from 'node:module';
+import { isTypeChecked } from './lend-source.ts';
 import type { Prepared } from './sources.ts';
 
 /** Whether a load hook is asked for code, and not for the file's text or bytes. */
@@ -11,6 +12,12 @@ export function finishLoad(result: LoadFnOutput, prepared: Prepared): LoadFnOutp
   const { source } = result;
   if (source === null || source === undefined) return result;
   const loaded = typeof source === 'string' ? source : new TextDecoder().decode(source);
+  if (awaitsTypeCheck(loaded, prepared)) return result;
   const code = prepared.finish(loaded);
   return code === loaded ? result : { ...result, source: code };
+}
+
+/** Whether ts-node stands above the hook, and has yet to compile what was loaded. */
+export function awaitsTypeCheck(loaded: unknown, { path, original }: Prepared): boolean {
+  return isTypeChecked() && /\.[cm]?tsx?$/.test(path) && String(loaded).trimStart() === original.trimStart();
 }

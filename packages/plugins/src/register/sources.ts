@@ -4,7 +4,8 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Settings } from '@kronicler/config';
 import { RUNTIME_GLOBAL, type Warning } from '@kronicler/transform';
 import { createRewriter, SCRIPT_FILE } from '../core.ts';
-import { withInlineMap } from './inline-map.ts';
+import { originalLines } from '../original-lines.ts';
+import { readEarlierMap, withInlineMap } from './inline-map.ts';
 
 /** Taken now, since it is patched while another loader reads a file. */
 const { readFileSync, writeSync } = fs;
@@ -21,6 +22,8 @@ export interface Prepared {
 export interface Sources {
   /** Takes a path or a URL. Returns `undefined` for a file that Kronicler has nothing to do with. */
   prepare(location: string): Prepared | undefined;
+  /** Each message is printed once. */
+  warn(message: string): void;
 }
 
 export function createSources(settings: Settings, sourceMapsEnabled: () => boolean): Sources {
@@ -31,22 +34,21 @@ export function createSources(settings: Settings, sourceMapsEnabled: () => boole
   /** The parser loads parts of itself on first use. */
   let busy = false;
 
-  function warn(warnings: Warning[]): void {
-    for (const { message } of warnings) {
-      if (warned.has(message)) continue;
-      warned.add(message);
-      try {
-        writeSync(2, `kronicler: ${message}\n`);
-      } catch {
-        // A closed stderr must not stop the program.
-      }
+  function warn(message: string): void {
+    if (warned.has(message)) return;
+    warned.add(message);
+    try {
+      writeSync(2, `kronicler: ${message}\n`);
+    } catch {
+      // A closed stderr must not stop the program.
     }
   }
 
-  function rewrite(text: string, path: string): { code: string; warnings: Warning[] } {
+  function rewrite(text: string, path: string, isCompiled = false): { code: string; warnings: Warning[] } {
     busy = true;
     try {
-      const { output, warnings } = rewriter.rewrite(text, path, { global: true });
+      const originalLine = isCompiled ? originalLines(() => readEarlierMap(text, pathToFileURL(path))) : undefined;
+      const { output, warnings } = rewriter.rewrite(text, path, { global: true, originalLine });
       // tsx turns source maps on, perhaps later, and in a thread that this one cannot see.
       const wantsMap = sourceMapsEnabled() || Boolean(process.env.NODE_V8_COVERAGE) || !/\.[cm]?js$/.test(path);
       const code = output && (wantsMap ? withInlineMap(output, text, pathToFileURL(path)) : output.code);
@@ -58,6 +60,7 @@ export function createSources(settings: Settings, sourceMapsEnabled: () => boole
   }
 
   return {
+    warn,
     prepare(location) {
       const path = location.startsWith('file:') ? fileURLToPath(location) : location;
       if (busy || /^[a-z]{2,}:/.test(path) || !SCRIPT_FILE.test(path) || !rewriter.rulesFor(path)) return undefined;
@@ -68,10 +71,10 @@ export function createSources(settings: Settings, sourceMapsEnabled: () => boole
       const { code, warnings } = rewrite(original, path);
       if (code === original && warnings.length === 0) return undefined;
       const finish = (loaded: string): string => {
-        warn(warnings);
+        for (const { message } of warnings) warn(message);
         if (code === original || loaded.includes(RUNTIME_GLOBAL)) return loaded;
         // Otherwise a loader compiled the file from a copy of its own, and its output is all there is to rewrite.
-        return withoutBom(loaded) === withoutBom(original) ? code : rewrite(loaded, path).code;
+        return withoutBom(loaded) === withoutBom(original) ? code : rewrite(loaded, path, true).code;
       };
       last = { path, original, code, finish };
       return last;

@@ -47,7 +47,7 @@ export function chooseSites(functions: FoundFunction[], rules: FileRules, source
     const canSettle = !node.async && !node.generator && found.role === 'function' && returnsValue(edits);
     const { name: _, settle, ...passed } = captured ? { ...rules.optionsFor(name), ...options } : ({} as MarkerOptions);
     if (canSettle && settle) flags |= SITE_SETTLE;
-    const site: Site = { name, line: source.lineAt(found.position), flags, ...edits };
+    const site: Site = { name, line: source.shownLineAt(found.position), flags, ...edits };
     if (Object.values(passed).some((value) => value !== false)) giveOptions(site, passed, node);
     covered.add(found);
     sites.push(site);

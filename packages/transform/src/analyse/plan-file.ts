@@ -6,7 +6,7 @@ import { findFunctions } from './find-functions.ts';
 import { readCommentMarkers } from './marker-comments.ts';
 import { chooseLink } from './module-traits.ts';
 import { type Language, languageOf, type Parsed, parse } from './parse.ts';
-import { SourceFile } from './source-file.ts';
+import { type OriginalLine, SourceFile } from './source-file.ts';
 import { directiveOf, startOf } from './syntax.ts';
 
 export interface PlanOptions {
@@ -16,6 +16,8 @@ export interface PlanOptions {
   isModule?: () => boolean;
   /** The file will run under `kronicler/register`. */
   global?: boolean;
+  /** Where a compiler has come first. */
+  originalLine?: OriginalLine;
 }
 
 /** An import under another name, as in `import { capture as timed } from 'kronicler'`, or a namespace's member. */
@@ -29,7 +31,7 @@ export function mayCapture(text: string, rules: FileRules): boolean {
 /** Decides what to capture in one file. Returns `undefined`, without parsing, if no marker or glob could apply. */
 export function planFile(text: string, rules: FileRules, options: PlanOptions = {}): Plan | undefined {
   if (/\.d\.[cm]?ts$/.test(rules.file) || !mayCapture(text, rules)) return undefined;
-  const source = new SourceFile(rules.file, text);
+  const source = new SourceFile(rules.file, text, options.originalLine);
   const localPrefix = freePrefix(text);
   const empty: Plan = {
     file: rules.file,
