@@ -1,7 +1,7 @@
 /** The report's charts. Each has its colours as attributes, so it stands alone; in the page, classes override them. */
 import { linearAxis, logTicks, shortCount, shortDuration, shortWidth, timeTicks } from '@kronicler/dashboard/axes';
 import { startOf } from '@kronicler/dashboard/grid';
-import { barHeights, logOf } from '@kronicler/dashboard/histogram-bars';
+import { axisOf, barHeights, logOf } from '@kronicler/dashboard/histogram-bars';
 import type { FunctionStats } from '@kronicler/query';
 import { formatDuration } from '@kronicler/query/duration';
 import { countOf, formatCount } from '@kronicler/query/figures';
@@ -115,7 +115,7 @@ export function callsChart({ grid, points }: ReportFigures): Chart {
 export function histogramChart(stats: FunctionStats): Chart {
   const [bottom, width] = [110, NARROW - AXIS_WIDTH - 20];
   const { histogram: buckets = [] } = stats;
-  const [fromNs, toNs] = [buckets[0].fromNs, buckets[buckets.length - 1].toNs];
+  const [fromNs, toNs] = axisOf(buckets);
   const x = (ns: number): number => AXIS_WIDTH + ((logOf(ns) - logOf(fromNs)) / (logOf(toNs) - logOf(fromNs))) * width;
   const heights = barHeights(buckets);
   const [levels, up] = countAxis(Math.max(...heights), bottom, width);

@@ -35,12 +35,10 @@ export function csvTables({
     ],
     'resources.csv': [
       { ...NAMED, ...Object.fromEntries(RESOURCE_COLUMNS.map(({ key }) => [key, 'real'])) },
-      stats.functions
-        .filter(hasResources)
-        .map((each) => ({
-          ...each,
-          ...Object.fromEntries(RESOURCE_COLUMNS.map(({ key, value }) => [key, value(each)])),
-        })),
+      stats.functions.filter(hasResources).map((each) => ({
+        ...each,
+        ...Object.fromEntries(RESOURCE_COLUMNS.map(({ key, value }) => [key, value(each)])),
+      })),
     ],
     'errors.csv': [
       { ...NAMED, type: 'text', message: 'text', count: 'whole', firstNs: 'time', lastNs: 'time' },

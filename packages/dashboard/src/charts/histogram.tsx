@@ -4,7 +4,7 @@ import { countOf, formatShare } from '@kronicler/query/figures';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { linearAxis, logTicks, shortCount, shortDuration } from '../shared/axes.ts';
-import { barHeights, logOf } from '../shared/histogram-bars.ts';
+import { axisOf, barHeights, logOf } from '../shared/histogram-bars.ts';
 import { Swatch, TooltipLine } from './plot.tsx';
 
 const MARKS = [
@@ -18,7 +18,7 @@ export function Histogram({ stats }: { stats: FunctionStats }): VNode {
   const [pointed, setPointed] = useState(-1);
   const { histogram: buckets = [] } = stats;
   if (buckets.length === 0) return <p class="nothing">No call was timed.</p>;
-  const [fromNs, toNs] = [buckets[0].fromNs, buckets[buckets.length - 1].toNs];
+  const [fromNs, toNs] = axisOf(buckets);
   const across = (ns: number): number => ((logOf(ns) - logOf(fromNs)) / (logOf(toNs) - logOf(fromNs))) * 100;
   const heights = barHeights(buckets);
   const { ticks, top } = linearAxis(Math.max(...heights), 'count');

@@ -10,10 +10,16 @@ export function Sparkline({ values = [] }: { values?: (number | undefined)[] }):
   const x = (at: number): string =>
     (INSET + (values.length < 2 ? 0.5 : at / (values.length - 1)) * (WIDTH - 2 * INSET)).toFixed(1);
   const y = (value: number): string => (HEIGHT - INSET - (value / most) * (HEIGHT - 2 * INSET)).toFixed(1);
-  const points = values.flatMap((value, at) => (value === undefined ? [] : `${x(at)} ${y(value)}`));
-  // The step of no length makes a dot of a single point.
-  const line = points.length === 0 ? '' : `M${points.join('L')}h0`;
-  const area = line && `${line}V${HEIGHT}H${points[0].split(' ')[0]}z`;
+  // The line breaks where there was no call: a slope across the gap would show a change that nobody measured.
+  const stretches: string[][] = [];
+  for (const [at, value] of values.entries()) {
+    if (value === undefined) continue;
+    if (values[at - 1] === undefined) stretches.push([]);
+    stretches[stretches.length - 1].push(`${x(at)} ${y(value)}`);
+  }
+  // The tiny step makes a dot of a single point.
+  const line = stretches.map((points) => `M${points.join('L')}h.5`).join('');
+  const area = stretches.map((points) => `M${points.join('L')}V${HEIGHT}H${points[0].split(' ')[0]}z`).join('');
   const label =
     known.length === 0
       ? 'No trend'

@@ -76,7 +76,9 @@ export function FunctionName({ of, href }: { of: Placed & Caveats & { truncated?
         </a>
       )}
       <CaveatBadges of={of} />
-      <span class="place clip">{placeOf(of)}</span>
+      <span class="place path clip">
+        <bdi dir="ltr">{placeOf(of)}</bdi>
+      </span>
     </span>
   );
 }

@@ -9,7 +9,7 @@ export interface Column<Row> {
   title: string;
   about?: string;
   /** `main` takes the spare width. The default is a number. */
-  kind?: 'main' | 'text';
+  kind?: 'main' | 'text' | 'centred';
   /** Left out on screens narrower than this. */
   from?: 'tablet' | 'laptop' | 'desktop';
   cell(row: Row): ComponentChildren;

@@ -69,7 +69,7 @@ const COLUMNS: Column<Row>[] = [
     ),
     order: ({ change }) => change?.estimate ?? 0,
   },
-  { key: 'plot', title: 'Faster · slower', kind: 'text', from: 'laptop', cell: (row) => <Interval {...row} /> },
+  { key: 'plot', title: 'Faster · slower', kind: 'centred', from: 'laptop', cell: (row) => <Interval {...row} /> },
   {
     key: 'interval',
     title: 'Interval',

@@ -1,5 +1,6 @@
 /** A call and the calls inside it, along its own stretch of time. */
 import { formatDuration } from '@kronicler/query/duration';
+import { countOf } from '@kronicler/query/figures';
 import { plain } from '@kronicler/query/plain-text';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
@@ -8,6 +9,7 @@ import { Icon } from '../../parts/icon.tsx';
 import { Badge, CaveatBadges, labelOf } from '../../parts/labels.tsx';
 import { linearTicks, shortDuration } from '../../shared/axes.ts';
 import { CallDetails } from './details.tsx';
+import { linesOf } from './lines.ts';
 
 export type CallNode = Answer<'slowest'>['calls'][number]['children'][number];
 
@@ -36,30 +38,65 @@ const toggled = (list: number[], item: number): number[] =>
   list.includes(item) ? list.filter((each) => each !== item) : [...list, item];
 
 export function Waterfall({ steps }: { steps: Step[] }): VNode {
-  const [folded, setFolded] = useState<number[]>([]);
+  const [flipped, setFlipped] = useState<number[]>([]);
+  const [spread, setSpread] = useState<number[]>([]);
   const [opened, setOpened] = useState<number[]>([]);
   // A callee that was not awaited can end after its caller.
   const spanNs = Math.max(1, ...steps.map(({ call, offsetNs }) => offsetNs + call.durationNs));
   const across = (ns: number): string => `${(ns / spanNs) * 100}%`;
   const ticks = linearTicks(spanNs, 'duration', 8).filter((ns) => ns < spanNs * 0.95);
 
-  let foldedDepth = Number.POSITIVE_INFINITY;
-  const rows = steps.map(({ call, depth, offsetNs }, at) => {
-    if (depth > foldedDepth) return null;
-    const isFolded = folded.includes(at);
-    foldedDepth = isFolded ? depth : Number.POSITIVE_INFINITY;
+  const indent = (depth: number) => ({ paddingLeft: `${Math.min(depth, MOST_INDENTS) * 14}px` });
+  const laneStyle = { backgroundSize: `${across(ticks[1] ?? spanNs)} 100%` };
+  const bar = ({ call, offsetNs }: Step): VNode => (
+    <i
+      class={call.error ? 'span failed' : call.busyNs * 2 < call.durationNs ? 'span waiting' : 'span'}
+      style={{ left: across(offsetNs), width: across(call.durationNs) }}
+    />
+  );
+
+  function gathering(at: number, gathered: Step[]): VNode {
+    const names = [...new Set(gathered.map(({ call }) => labelOf(call.name)))].join(', ');
+    return (
+      <li key={at}>
+        <div class="step gathered">
+          <span class="label" style={indent(steps[at].depth)}>
+            <span class="fold">
+              <Icon name="right" />
+            </span>
+            <button type="button" class="clip" data-row title={names} onClick={() => setSpread([...spread, at])}>
+              {countOf(gathered.length, 'short call')} of {names}
+            </button>
+          </span>
+          <span class="time">{formatDuration(gathered.reduce((sum, { call }) => sum + call.durationNs, 0))}</span>
+          <span class="lane" aria-hidden="true" style={laneStyle}>
+            {gathered.map(bar)}
+          </span>
+        </div>
+      </li>
+    );
+  }
+
+  const rows = linesOf(steps, spanNs, { flipped, spread }).map((line) => {
+    if (line.gathered)
+      return gathering(
+        line.at,
+        line.gathered.map((each) => steps[each]),
+      );
+    const { at, isFolded } = line;
+    const { call, depth, offsetNs } = steps[at];
     const name = labelOf(call.name);
     return (
       <li key={at}>
         <div class="step">
-          <span class="label" style={{ paddingLeft: `${Math.min(depth, MOST_INDENTS) * 14}px` }}>
+          <span class="label" style={indent(depth)}>
             {call.children.length > 0 ? (
               <button
                 type="button"
                 class="fold"
                 aria-expanded={!isFolded}
                 aria-label={`The calls inside ${name}`}
-                onClick={() => setFolded(toggled(folded, at))}
+                onClick={() => setFlipped(toggled(flipped, at))}
               >
                 <Icon name="down" />
               </button>
@@ -80,11 +117,8 @@ export function Waterfall({ steps }: { steps: Step[] }): VNode {
             <CaveatBadges of={call} />
           </span>
           <span class="time">{formatDuration(call.durationNs)}</span>
-          <span class="lane" aria-hidden="true" style={{ backgroundSize: `${across(ticks[1] ?? spanNs)} 100%` }}>
-            <i
-              class={call.error ? 'span failed' : call.busyNs * 2 < call.durationNs ? 'span waiting' : 'span'}
-              style={{ left: across(offsetNs), width: across(call.durationNs) }}
-            />
+          <span class="lane" aria-hidden="true" style={laneStyle}>
+            {bar(steps[at])}
             {call.details?.marks?.map(({ name, atNs }, index) => (
               <i
                 key={index}

@@ -90,7 +90,7 @@ function Loaded({ stats, answer }: { stats: FunctionStats; answer: Answer<'stats
     <>
       <div class="subject">
         {stats.file && <code>{placeOf(stats)}</code>}
-        <span class="muted">Health</span>
+        <span class="faint">Health:</span>
         <Health level={levelOf(stats, thresholds)} rise={rise} thresholds={thresholds} />
         <a class="button" href={functionLink(stats, 'flame')}>
           <Icon name="flame" /> Flame graph

@@ -1,0 +1,99 @@
+/**
+ * The dashboard in Chromium, on a month of calls: 100 million rows of 5,000 functions. Every visit has a new `kr serve`
+ * and an empty browser cache, and is timed from the start of navigation. The store's files are in the system's cache.
+ * The store takes about a minute to write, and is kept in .peers.
+ */
+import assert from 'node:assert';
+import { existsSync, renameSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { openStore, statsNow } from '@kronicler/query';
+import { serve } from '../dashboard/serving.ts';
+import { launchBrowser } from '../support/browser.ts';
+import { ROOT, removeFolder } from '../support/project.ts';
+import { nameOf, writeMonth } from './month-of-calls.ts';
+import { figure, median, target } from './report.ts';
+
+const ROWS = 1e8;
+const FUNCTIONS = 5000;
+const ROUNDS = 5;
+const STORE = join(ROOT, '.peers/month-of-calls', `store-${ROWS}-of-${FUNCTIONS}`);
+
+function isWhole() {
+  if (!existsSync(STORE)) return false;
+  const { functions, notices } = statsNow(openStore(STORE));
+  return notices.damaged.length === 0 && functions.reduce((sum, { calls }) => sum + calls, 0) === ROWS;
+}
+
+function writeStore() {
+  for (const dir of [STORE, `${STORE}.part`]) removeFolder(dir);
+  writeMonth(`${STORE}.part`, ROWS, FUNCTIONS);
+  renameSync(`${STORE}.part`, STORE);
+}
+
+/** Runs in the page. Notes when the table was first painted, and when the last answer had been. */
+const WATCH = `
+  window.times = {};
+  const painted = (name) => requestAnimationFrame(() => setTimeout(() => (times[name] = performance.now())));
+  let hasTable = false;
+  new MutationObserver(() => {
+    if (!hasTable && document.querySelector('[data-row]')) {
+      hasTable = true;
+      painted('usable');
+    }
+    painted('complete');
+  }).observe(document, { subtree: true, childList: true, attributes: true });`;
+
+async function visit(browser, hash, check) {
+  const server = await serve(ROOT, ['--dir', STORE]);
+  const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
+  try {
+    await page.addInitScript(WATCH);
+    const response = await page.goto(`${server.origin}/#/${hash}`, { waitUntil: 'networkidle' });
+    await page.waitForFunction('times.usable && !document.querySelector("[aria-busy=true]")');
+    const times = await page.evaluate('times');
+    assert.strictEqual(await page.getByRole('alert').count(), 0);
+    await check?.(page);
+    return { ...times, html: await response.text() };
+  } finally {
+    await page.close();
+    await server.close();
+  }
+}
+
+async function isFullOverview(page) {
+  assert.strictEqual(await page.locator('.figures .value').first().textContent(), '100,000,000');
+  assert.strictEqual(await page.getByRole('img', { name: /^The mean ranges/ }).count(), 50);
+  await page.getByText('1–50 of 5,000').waitFor();
+}
+
+export default async function run() {
+  if (!isWhole()) writeStore();
+  const browser = await launchBrowser();
+  try {
+    // A browser's first page also pays for the browser's own start.
+    await visit(browser, 'runs');
+    const visits = [];
+    for (let round = 0; round < ROUNDS; round++) visits.push(await visit(browser, '', isFullOverview));
+    const middle = (name) => median(visits.map((each) => each[name]));
+    target('Overview: the figures and the table of functions', middle('usable'), 'ms', { atMost: 1000 });
+    figure('  with both charts, the sparklines and the baselines', middle('complete'), 'ms');
+
+    const others = {
+      'Overview of a week whose edges cut through rollups': '?since=2026-09-10T09:41:27Z&until=2026-09-17T09:41:27Z',
+      "One function's page": `function?name=${nameOf(2000)}&file=src/module0.ts`,
+      'Flame graph': 'flame',
+      'Slow calls': 'slow',
+    };
+    for (const [label, hash] of Object.entries(others)) {
+      figure(`${label}, complete`, (await visit(browser, hash)).complete, 'ms');
+    }
+
+    const [{ html }] = visits;
+    const script = /<script[^>]*>(.*)<\/script>/s.exec(html)[1];
+    target('Script, gzipped', gzipSync(script).length / 1000, 'KB', { atMost: 150 });
+    figure('  the whole page, with its styles and font', gzipSync(html).length / 1000, 'KB');
+  } finally {
+    await browser.close();
+  }
+}
