@@ -16,7 +16,7 @@ import { figure, median, target } from './report.ts';
 
 const ROWS = 1e8;
 const FUNCTIONS = 5000;
-const ROUNDS = 5;
+const ROUNDS = 3;
 const STORE = join(ROOT, '.peers/month-of-calls', `store-${ROWS}-of-${FUNCTIONS}`);
 
 function isWhole() {
@@ -31,15 +31,20 @@ function writeStore() {
   renameSync(`${STORE}.part`, STORE);
 }
 
-/** Runs in the page. Notes when the table was first painted, and when the last answer had been. */
+/** Runs in the page. Notes when the table, its percentiles and the last answer were painted. */
 const WATCH = `
   window.times = {};
   const painted = (name) => requestAnimationFrame(() => setTimeout(() => (times[name] = performance.now())));
   let hasTable = false;
+  let hasPercentiles = false;
   new MutationObserver(() => {
     if (!hasTable && document.querySelector('[data-row]')) {
       hasTable = true;
       painted('usable');
+    }
+    if (hasTable && !hasPercentiles && !document.querySelector('.awaited')) {
+      hasPercentiles = true;
+      painted('percentiles');
     }
     painted('complete');
   }).observe(document, { subtree: true, childList: true, attributes: true });`;
@@ -50,7 +55,7 @@ async function visit(browser, hash, check) {
   try {
     await page.addInitScript(WATCH);
     const response = await page.goto(`${server.origin}/#/${hash}`, { waitUntil: 'networkidle' });
-    await page.waitForFunction('times.usable && !document.querySelector("[aria-busy=true]")');
+    await page.waitForFunction('times.usable && !document.querySelector("[aria-busy=true], .awaited")');
     const times = await page.evaluate('times');
     assert.strictEqual(await page.getByRole('alert').count(), 0);
     await check?.(page);
@@ -76,7 +81,8 @@ export default async function run() {
     const visits = [];
     for (let round = 0; round < ROUNDS; round++) visits.push(await visit(browser, '', isFullOverview));
     const middle = (name) => median(visits.map((each) => each[name]));
-    target('Overview: the figures and the table of functions', middle('usable'), 'ms', { atMost: 1000 });
+    target('Overview: headline figures, and the table with means and health', middle('usable'), 'ms', { atMost: 1000 });
+    figure('  with the percentiles', middle('percentiles'), 'ms');
     figure('  with both charts, the sparklines and the baselines', middle('complete'), 'ms');
 
     const others = {

@@ -45,6 +45,12 @@ describe('answers', () => {
     expect(await json('api/runs')).toEqual(asJson(await runs(source)));
   });
 
+  test('without percentiles, the other figures are the same', async () => {
+    const whole = await json('api/stats?sort=mean');
+    const functions = whole.functions.map(({ p50Ns, p90Ns, p95Ns, p99Ns, p999Ns, ...rest }) => rest);
+    expect(await json('api/stats?sort=mean&percentiles=false')).toEqual({ ...whole, functions });
+  });
+
   test('a series and its histograms hold every call once', async () => {
     const { lines, dropped } = await json('api/series?bucket=7m');
     const sum = (items, key) => items.reduce((total, item) => total + item[key], 0);
@@ -91,6 +97,7 @@ describe('answers', () => {
     ['api/stats?since=1m&until=2m', 400, 'since: it must be before until'],
     ['api/stats?since=99999999999y', 400, 'since: it is too far'],
     ['api/stats?limit=0', 400, 'limit: it must be a whole number from 1 up'],
+    ['api/stats?percentiles=0&sort=p99', 400, 'percentiles: exact, histogram and a sort'],
     ['api/stats?run=a&run=b', 400, 'run: it may be given once'],
     ['api/stats?function=priceCart', 400, 'function: write a function as JSON'],
     ['api/series?bucket=10us', 400, 'bucket: it must be a whole number of milliseconds'],

@@ -9,6 +9,7 @@ import { prune } from '@kronicler/store/prune';
 import { parse } from 'csv-parse/sync';
 import type { Browser } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { nameOf, writeMonth } from '../bench/month-of-calls.ts';
 import { describeWithBrowser, launchBrowser } from '../support/browser.ts';
 import { makeFolder, removeFolder } from '../support/project.ts';
 import { writeShopStore } from '../support/shop-store.ts';
@@ -155,6 +156,25 @@ describeWithBrowser('the dashboard', () => {
     ]);
     await page.getByRole('button', { name: '1 hidden' }).click();
     await eventually(() => namesIn(page)).toContain('placeOrder');
+  });
+
+  test('on millions of rows, percentiles follow the table, and sorting and the download have them all', async () => {
+    const server = await served('month', undefined);
+    writeMonth(server.dir, 3_100_000, 60);
+    const { functions } = await stats(openStore(server.dir), {}, { sort: 'p99' });
+    const p99Of = (wanted) => functions.find(({ name }) => name === wanted).p99Ns;
+    const page = await visit(server);
+    await eventually(() => rowOf(page, nameOf(59)).locator('td').nth(8).textContent()).toBe(
+      formatDuration(p99Of(nameOf(59))),
+    );
+    const asked = await page.evaluate(() => performance.getEntriesByType('resource').map(({ name }) => name));
+    expect(asked.find((url) => url.includes('api/stats'))).toMatch(/percentiles=0$/);
+    const saved = await download(page, 'Functions');
+    expect(saved).toHaveLength(60);
+    for (const { name, p99Ns } of saved) expect(Number(p99Ns)).toBe(p99Of(name));
+    await card(page, 'Functions').getByRole('button', { name: 'p99' }).click();
+    await card(page, 'Functions').getByRole('button', { name: 'p99' }).click();
+    await eventually(async () => p99Of((await namesIn(page))[0])).toBe(functions[59].p99Ns);
   });
 
   test('dragging across a chart zooms to whole buckets, and Back undoes it', async () => {

@@ -11,6 +11,8 @@ export interface ChartRange {
   bucketNs: number;
   /** Whether `bucketNs` is wider than was asked for, to keep within `MAX_BUCKETS`. */
   widened: boolean;
+  /** It holds millions of rows, so what is asked of it should be asked sparingly. */
+  large: boolean;
 }
 
 const MAX_BUCKETS = 1500;
@@ -38,9 +40,9 @@ function rowsWithin(runs: readonly RunSummary[], sinceNs: bigint, untilNs: bigin
   }, 0);
 }
 
-function usualBucketNs(spanNs: number, rows: number): number {
+function usualBucketNs(spanNs: number, large: boolean): number {
   const bucketNs = roundBucketNs(spanNs, USUAL_BUCKETS);
-  if (rows < LARGE_ROWS) return bucketNs;
+  if (!large) return bucketNs;
   return Math.max(
     bucketNs,
     LEVELS_NS.find((levelNs) => spanNs / levelNs >= FEWEST_BUCKETS) ?? (spanNs > 180e9 ? 60e9 : 0),
@@ -61,8 +63,7 @@ export function chartRange(
   if (untilNs <= sinceNs) return undefined;
   const spanNs = Number(untilNs - sinceNs);
   const widened = asked !== undefined && spanNs / asked > MAX_BUCKETS;
-  const bucketNs = widened
-    ? roundBucketNs(spanNs, MAX_BUCKETS)
-    : (asked ?? usualBucketNs(spanNs, rowsWithin(runs, sinceNs, untilNs)));
-  return { sinceNs, untilNs, bucketNs, widened };
+  const large = rowsWithin(runs, sinceNs, untilNs) >= LARGE_ROWS;
+  const bucketNs = widened ? roundBucketNs(spanNs, MAX_BUCKETS) : (asked ?? usualBucketNs(spanNs, large));
+  return { sinceNs, untilNs, bucketNs, widened, large };
 }

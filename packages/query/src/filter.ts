@@ -78,8 +78,10 @@ export function functionTest({ names, files, functions }: Filter): (id: Function
   const nameParts = names?.map((pattern) => pattern.split('*')) ?? [];
   const fileTests = files?.map(fileTest) ?? [];
   const keys = functions && new Set(functions.map(functionKey));
+  // The name is tried first, so that no key is made for most sites of most segments.
+  const keyedNames = new Set(functions?.map(({ name }) => name));
   return (id) =>
     (nameParts.length === 0 || nameParts.some((parts) => matchesName(parts, id.name))) &&
     (fileTests.length === 0 || fileTests.some((test) => test(id.file))) &&
-    (!keys || keys.has(functionKey(id)));
+    (!keys || (keyedNames.has(id.name) && keys.has(functionKey(id))));
 }

@@ -1,5 +1,6 @@
 /** The boxes that a view is made of, and what they show while they have no answer. */
 import type { ComponentChildren, VNode } from 'preact';
+import { useState } from 'preact/hooks';
 import { downloadCsv, type Sheet } from '../data/download.ts';
 import { refresh } from '../data/refresh.ts';
 import type { Loaded } from '../data/use-loaded.ts';
@@ -11,11 +12,24 @@ interface CardProps {
   hint?: ComponentChildren;
   tools?: ComponentChildren;
   /** What is shown, to download. */
-  sheet?(): Sheet;
+  sheet?(): Sheet | Promise<Sheet>;
   children: ComponentChildren;
 }
 
 export function Card({ title, hint, tools, sheet, children }: CardProps): VNode {
+  const [isSaving, setSaving] = useState(false);
+  const [problem, setProblem] = useState('');
+  async function save(): Promise<void> {
+    if (isSaving) return;
+    setSaving(true);
+    setProblem('');
+    try {
+      downloadCsv(title, (await sheet?.()) ?? []);
+    } catch (error) {
+      setProblem((error as Error).message);
+    }
+    setSaving(false);
+  }
   return (
     <section class="card" aria-label={title}>
       <header>
@@ -23,13 +37,14 @@ export function Card({ title, hint, tools, sheet, children }: CardProps): VNode 
         <span class="hint clip">{hint}</span>
         {tools && <div class="tools">{tools}</div>}
         {sheet && (
-          <IconButton
-            icon="download"
-            label={`Download "${title}" as CSV`}
-            onClick={() => downloadCsv(title, sheet())}
-          />
+          <IconButton icon={isSaving ? 'clock' : 'download'} label={`Download "${title}" as CSV`} onClick={save} />
         )}
       </header>
+      {problem && (
+        <p class="nothing" role="alert">
+          The download failed. {problem}
+        </p>
+      )}
       {children}
     </section>
   );

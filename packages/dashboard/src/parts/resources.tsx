@@ -1,4 +1,4 @@
-import type { FunctionStats } from '@kronicler/query';
+import type { FunctionTotals } from '@kronicler/http/api/answers';
 import type { VNode } from 'preact';
 import { keyOf } from '../data/address.ts';
 import { hasResources, RESOURCE_COLUMNS } from '../shared/resources.ts';
@@ -7,12 +7,12 @@ import { nameColumn } from './columns.tsx';
 import { type Column, PagedTable } from './table.tsx';
 
 /** Nothing, unless one of the functions opted in to `cpu`, `memory` or `gc`. */
-export function Resources({ of }: { of: readonly FunctionStats[] }): VNode | null {
+export function Resources({ of }: { of: readonly FunctionTotals[] }): VNode | null {
   const rows = of.filter(hasResources);
   if (rows.length === 0) return null;
   const used = RESOURCE_COLUMNS.filter(({ value }) => rows.some((row) => value(row) !== undefined));
   const columns = used.map(
-    ({ key, title, value, format }): Column<FunctionStats> => ({
+    ({ key, title, value, format }): Column<FunctionTotals> => ({
       key,
       title,
       cell(row) {

@@ -1,5 +1,17 @@
 /** What the API's routes send. The page imports these types, and nothing else of this package. */
-import type { Errors, Notices, Runs, Series, Slowest, Stalls, Stats, StatsByHost, Tree } from '@kronicler/query';
+import type {
+  Errors,
+  FunctionStats,
+  Notices,
+  Percentiles,
+  Runs,
+  Series,
+  Slowest,
+  Stalls,
+  Stats,
+  StatsByHost,
+  Tree,
+} from '@kronicler/query';
 import type { Baselines } from '@kronicler/query/baselines';
 import type { ChartRange } from '@kronicler/query/chart-range';
 import type { Comparison } from '@kronicler/query/compare';
@@ -28,6 +40,9 @@ export interface StoreSummary {
   thresholds: Thresholds;
   notices: Notices;
 }
+
+/** A function as `api/stats` gives it, with or without `percentiles=false`. */
+export type FunctionTotals = Omit<FunctionStats, keyof Percentiles> & Partial<Percentiles>;
 
 export interface HostTotals {
   /** By name. `selfNs` is that of all the host's functions, added up. */

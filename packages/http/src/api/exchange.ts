@@ -29,6 +29,8 @@ export interface Reply {
 /** Where the routes are answered. `ask` rejects with a `Refusal`. */
 export interface Queries {
   ask(job: Job, signal: AbortSignal): Promise<Reply>;
+  /** Questions are about to come. */
+  warm?(): void;
   close(): Promise<void>;
 }
 

@@ -49,6 +49,14 @@ export class QueryQueue implements Queries {
     return { status, headers, body: stream === undefined ? bytes : this.streamOf(stream) };
   }
 
+  /** Starts the worker and has it list the store, while the browser is busy with the page. */
+  warm(): void {
+    if (this.worker || this.running) return;
+    const job = { kind: 'ask', route: 'api/store', search: '', gzip: false, mayStream: false } as const;
+    // Whatever fails here fails again for the page, which shows it.
+    this.submit({ job }).catch(() => {});
+  }
+
   async close(): Promise<void> {
     this.closed = true;
     await this.stop(new Refusal(503, 'The dashboard has been closed.'));

@@ -51,7 +51,10 @@ export function createRouter(rules: AccessRules, queries: Queries): Router {
       return errorReply(401, how, { 'www-authenticate': 'Bearer' });
     }
 
-    if (isPage) return pageReply(incoming, 200);
+    if (isPage) {
+      if (!isFromAnotherSite(incoming)) queries.warm?.();
+      return pageReply(incoming, 200);
+    }
     if (!name) return errorReply(404, `There is no such route. The routes are ${ROUTE_NAMES.join(', ')}.`);
     if (name === SIGN_IN) {
       if (!hasToken || token === undefined) return { status: 204, headers: {} };

@@ -1,6 +1,5 @@
 /** The columns of the table of functions. */
-import type { Thresholds } from '@kronicler/http/api/answers';
-import type { FunctionStats } from '@kronicler/query';
+import type { FunctionTotals, Thresholds } from '@kronicler/http/api/answers';
 import { formatDuration } from '@kronicler/query/duration';
 import { Sparkline } from '../../charts/sparkline.tsx';
 import { callsColumn, durationColumn, errorsColumn, nameColumn } from '../../parts/columns.tsx';
@@ -9,7 +8,7 @@ import { Health, type Level, type Rise } from '../../parts/health.tsx';
 import { labelOf } from '../../parts/labels.tsx';
 import { type Column, Meter } from '../../parts/table.tsx';
 
-export interface FunctionRow extends FunctionStats {
+export interface FunctionRow extends FunctionTotals {
   key: string;
   level: Level;
   rise?: Rise;
@@ -23,6 +22,21 @@ interface Setting {
 }
 
 const URGENCY: Record<Level, number> = { critical: 4, warning: 2, ok: 0, untimed: -1 };
+
+function percentileColumn(percent: 50 | 95 | 99, from: Column<FunctionRow>['from']): Column<FunctionRow> {
+  const field = `p${percent}Ns` as const;
+  return {
+    key: `p${percent}`,
+    title: `p${percent}`,
+    from,
+    about: `${percent}% of the calls took at most this long`,
+    cell({ timedCalls, [field]: ns }) {
+      if (timedCalls === 0) return '–';
+      return ns === undefined ? <span class="awaited">…</span> : formatDuration(ns);
+    },
+    order: (row) => row[field] ?? 0,
+  };
+}
 
 export function functionColumns({ thresholds, mostTotalNs, trendOf, hide }: Setting): Column<FunctionRow>[] {
   return [
@@ -49,9 +63,9 @@ export function functionColumns({ thresholds, mostTotalNs, trendOf, hide }: Sett
         <span class={`mean ${level}`}>{level === 'untimed' ? '–' : formatDuration(meanNs)}</span>
       ),
     }),
-    durationColumn('p50Ns', 'p50', { from: 'desktop', about: 'Half of the calls took at most this long' }),
-    durationColumn('p95Ns', 'p95', { from: 'tablet', about: '95% of the calls took at most this long' }),
-    durationColumn('p99Ns', 'p99', { from: 'laptop', about: '99% of the calls took at most this long' }),
+    percentileColumn(50, 'desktop'),
+    percentileColumn(95, 'tablet'),
+    percentileColumn(99, 'laptop'),
     durationColumn('maxNs', 'Max', { from: 'desktop' }),
     durationColumn('selfNs', 'Self', { from: 'laptop', about: 'The total, less the time in captured callees' }),
     durationColumn('totalNs', 'Total', {

@@ -1,13 +1,14 @@
 import { countOf, formatCount } from '@kronicler/query/figures';
 import type { VNode } from 'preact';
 import { change, useAddress } from '../../data/address.ts';
-import { useThresholds } from '../../data/scope.ts';
+import { useScope, useThresholds } from '../../data/scope.ts';
 import { Card, Message } from '../../parts/card.tsx';
 import { SearchBox, Segments, useSearch } from '../../parts/controls.tsx';
 import { Icon } from '../../parts/icon.tsx';
 import { CaveatNotes } from '../../parts/notices.tsx';
 import { Pager, pageOf, type Sort, sortRows, Table } from '../../parts/table.tsx';
 import { type FunctionRow, functionColumns } from './columns.tsx';
+import { useWithPercentiles, withPercentiles } from './percentiles.ts';
 import { TableSettings } from './settings.tsx';
 import { useTrends } from './trends.ts';
 
@@ -50,6 +51,8 @@ export function FunctionTable({ rows, total }: { rows: FunctionRow[]; total: num
     sort,
   );
   const { page, shown } = pageOf(listed, Number(query.get('page')));
+  const scope = useScope();
+  const { rows: filled, error } = useWithPercentiles(shown);
   const trends = useTrends(shown.map(({ key }) => key));
 
   const onSort = ({ key, reversed }: Sort): void =>
@@ -57,8 +60,8 @@ export function FunctionTable({ rows, total }: { rows: FunctionRow[]; total: num
   const offered = Object.entries(KINDS).filter(
     ([key, [, test]]) => key !== 'requests' || key === kind || rows.some(test),
   );
-  const sheet = () =>
-    listed.map(({ key, level, rise, cpu, heap, gc, histogram, ...figures }) => ({
+  const sheet = async () =>
+    (await withPercentiles(listed, scope)).map(({ key, level, rise, cpu, heap, gc, histogram, ...figures }) => ({
       ...figures,
       health: level,
       baselineMeanNs: rise?.baselineMeanNs,
@@ -92,13 +95,18 @@ export function FunctionTable({ rows, total }: { rows: FunctionRow[]; total: num
           </button>
         </Message>
       ) : (
-        <Table columns={columns} rows={shown} rowKey={({ key }) => key} sort={sort} onSort={onSort} />
+        <Table columns={columns} rows={filled} rowKey={({ key }) => key} sort={sort} onSort={onSort} />
       )}
       <Pager
         page={page}
         total={listed.length}
         onPage={(next) => change({ page: next > 1 ? String(next) : undefined })}
       />
+      {error && (
+        <footer>
+          <p role="alert">The percentiles could not be loaded. {error.message}</p>
+        </footer>
+      )}
       <CaveatNotes of={shown} />
     </Card>
   );

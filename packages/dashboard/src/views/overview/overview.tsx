@@ -1,5 +1,5 @@
 import { formatDuration } from '@kronicler/query/duration';
-import { formatCount, formatShare } from '@kronicler/query/figures';
+import { countOf, formatCount, formatShare } from '@kronicler/query/figures';
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { CallsChart } from '../../charts/calls-chart.tsx';
@@ -14,6 +14,7 @@ import { Notice, Notices } from '../../parts/notices.tsx';
 import { Resources } from '../../parts/resources.tsx';
 import type { FunctionRow } from './columns.tsx';
 import { FunctionTable, isFlagged } from './function-table.tsx';
+import { usePercentilesParameter } from './percentiles.ts';
 import { SelfTimeChart } from './self-time-chart.tsx';
 
 function Headline({
@@ -48,11 +49,13 @@ function Headline({
           'no call failed'
         )}
       </Figure>
-      <Figure label="Flagged functions" value={formatCount(flagged.length)} tone={critical > 0 && 'critical'}>
+      <Figure label="Flagged" value={formatCount(flagged.length)} tone={critical > 0 && 'critical'}>
         {flagged.length === 0 ? (
-          `of ${formatCount(rows.length)}`
+          `of ${countOf(rows.length, 'function')}`
         ) : (
-          <a href={linkTo('overview', { only: 'flagged' })}>{reasons.map((reason) => reason.join(' ')).join(' · ')}</a>
+          <a href={linkTo('overview', { only: 'flagged' })}>
+            {reasons.map((reason) => reason.join('\u00a0')).join(' · ')}
+          </a>
         )}
       </Figure>
       <Figure label="Stuck threads" value={stalls ? formatCount(stalls.stalls.length) : '–'}>
@@ -113,7 +116,7 @@ function Loaded({ stats }: { stats: Answer<'stats'> }): VNode {
 
 export function Overview(): VNode {
   return (
-    <Await loaded={useAnswer('stats', {})}>
+    <Await loaded={useAnswer('stats', usePercentilesParameter())}>
       {(stats) => (stats.matched > 0 ? <Loaded stats={stats} /> : <NoCalls answer={stats} />)}
     </Await>
   );

@@ -6,33 +6,16 @@ import { type Answer, urlOf } from '../../data/api.ts';
 import { bucketOf, useScope } from '../../data/scope.ts';
 import { useLoadedAll } from '../../data/use-loaded.ts';
 import { gridOf, onGrid } from '../../shared/grid.ts';
+import { inBatches } from './batches.ts';
 
 const MOST_POINTS = 36;
-/** Proxies commonly refuse an address of 8 KB. */
-const MOST_URL_CHARACTERS = 6000;
-
-function inBatches(keys: string[]): string[][] {
-  const batches: string[][] = [];
-  let room = 0;
-  for (const key of keys) {
-    const size = String(new URLSearchParams({ function: key })).length + 1;
-    if (size > MOST_URL_CHARACTERS) continue;
-    if (size > room) {
-      batches.push([]);
-      room = MOST_URL_CHARACTERS;
-    }
-    batches[batches.length - 1].push(key);
-    room -= size;
-  }
-  return batches;
-}
 
 /** By function's key: its mean in each bucket. */
 export function useTrends(keys: string[]): Map<string, (number | undefined)[]> {
   const { filter, grid, sinceMs, untilMs, store, topic } = useScope();
   const bucketNs = grid.bucketMs * Math.ceil(grid.count / MOST_POINTS) * 1e6;
   const coarse = gridOf(BigInt(sinceMs) * 1_000_000n, BigInt(Math.max(untilMs, sinceMs + 1)) * 1_000_000n, bucketNs);
-  const urls = inBatches(keys.toSorted()).map((batch) =>
+  const urls = inBatches(keys).map((batch) =>
     urlOf('series', { ...filter, bucket: bucketOf(coarse), byFunction: '1', function: batch }),
   );
   const { data } = useLoadedAll<Answer<'series'>>(urls, topic, store);

@@ -5,8 +5,9 @@ import { chartRange } from '@kronicler/query/chart-range';
 import { COMPARE_METRICS, type Comparison, compare } from '@kronicler/query/compare';
 import { logHistogram } from '@kronicler/query/log-histogram';
 import { MAX_STEPS } from '@kronicler/query/log-steps';
+import { finishStats } from '@kronicler/query/stats';
 import { epochNow } from '@kronicler/query/time';
-import type { StoreSummary } from '../answers.ts';
+import type { FunctionTotals, StoreSummary } from '../answers.ts';
 import type { RouteName } from '../route-names.ts';
 import { hostTotals } from './host-totals.ts';
 import { logs } from './logs.ts';
@@ -46,14 +47,29 @@ function coarsen(holders: { histogram?: query.HistogramBucket[] }[], steps: numb
   for (const holder of holders) if (holder.histogram && steps) holder.histogram = logHistogram(holder.histogram, steps);
 }
 
-async function stats({ source, filter, parameters }: Asked): Promise<query.Stats> {
+/** Reads no histogram. */
+async function totals(
+  { source, filter }: Asked,
+  options: query.StatsOptions,
+): Promise<{ functions: FunctionTotals[] }> {
+  if (options.exact || options.histograms || /^(p\d+|spread)$/.test(options.sort ?? '')) {
+    throw new RangeError('percentiles: exact, histogram and a sort by percentile or spread all need them.');
+  }
+  const answer = finishStats(await source.groups(filter, { byFunction: true, histograms: false }), options);
+  return { ...answer, functions: answer.functions.map(({ p50Ns, p90Ns, p95Ns, p99Ns, p999Ns, ...rest }) => rest) };
+}
+
+async function stats(asked: Asked): Promise<{ functions: FunctionTotals[] }> {
+  const { source, filter, parameters } = asked;
   const steps = parameters.whole('histogram', 1, MAX_STEPS);
-  const answer = await query.stats(source, filter, {
+  const options = {
     exact: parameters.flag('exact'),
     sort: parameters.choice('sort', query.STATS_SORTS),
     limit: parameters.whole('limit', 1),
     histograms: steps !== undefined,
-  });
+  };
+  if (parameters.flag('percentiles') === false) return totals(asked, options);
+  const answer = await query.stats(source, filter, options);
   coarsen(answer.functions, steps);
   return answer;
 }
@@ -91,7 +107,7 @@ function releases({ source, filter, parameters }: Asked): Promise<Comparison> {
 
 export const ROUTES: Record<RouteName, Route> = {
   'api/store': filtered(['bucket'], store),
-  'api/stats': filtered(['exact', 'sort', 'limit', 'histogram'], stats),
+  'api/stats': filtered(['exact', 'sort', 'limit', 'histogram', 'percentiles'], stats),
   'api/hosts': filtered([], ({ source, filter }) => query.statsByHost(source, filter)),
   'api/host-totals': filtered([], ({ source, filter }) => hostTotals(source, filter)),
   'api/series': filtered(['bucket', 'byFunction', 'percentiles', 'histogram'], series),
