@@ -8,6 +8,7 @@ import { PASSWORD, startServers, until } from '../support/clickhouse.ts';
 import { MINUTE } from '../support/known-stores.ts';
 import { KR, kr, krJson, makeFolder, makeProject, NODE, node, ROOT, removeFolder, start } from '../support/project.ts';
 import { lacks } from '../support/system-programs.ts';
+import { faultyNetwork } from './faulty-network.ts';
 import { listen, refusing } from './loopback.ts';
 import { askFleet, loosely, openTraffic, ship } from './traffic.ts';
 
@@ -159,6 +160,28 @@ describe.skipIf(lacks('clickhouse-server'))('with a ClickHouse server', () => {
     await until(async () => (await callsAt(server.url('app'))) === 200, 'the running program to ship');
     child.stdin.end();
     expect(await done).toMatchObject({ code: 0, stderr: '' });
+  });
+
+  test('an application that exits during a pass waits for one more', async () => {
+    const app = `${APP}\nprocess.on('exit', () => console.log('leaving', work()));`;
+    const network = await faultyNetwork(server);
+    const env = {
+      KRONICLER_SHIP: network.url('leaving'),
+      KRONICLER_SHIP_INTERVAL: '100ms',
+      KRONICLER_SHIP_EXIT_WAIT: '60s',
+    };
+    const { child, printed, done } = start(NODE, ['app.js', 'stay'], {
+      cwd: scratch(makeProject, { 'app.js': app }),
+      env,
+    });
+    network.onInsert = async (table) => {
+      if (table !== 'calls' || child.stdin.writableEnded) return false;
+      child.stdin.end();
+      await printed('leaving');
+      return false;
+    };
+    expect(await done).toMatchObject({ code: 0, stderr: '' });
+    expect(await callsAt(server.url('leaving'))).toBe(101);
   });
 
   test('the config file switches it on, and a bundle holds neither its address nor the credentials', async () => {

@@ -1,15 +1,15 @@
 /** Every question, put to the local store and to ClickHouse, must get the same answer. */
-import { copyFileSync } from 'node:fs';
+import { copyFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { openFleet } from '../../packages/fleet/src/index.ts';
 import { compare } from '../../packages/query/src/compare.ts';
 import * as query from '../../packages/query/src/index.ts';
-import { clusterUrl, startCurrentServer, startServers } from '../support/clickhouse.ts';
-import { DAY, EPOCH_NS, HOUR, MINUTE, SECOND, segmentsIn } from '../support/known-stores.ts';
-import { makeFolder, removeFolder } from '../support/project.ts';
+import { clusterUrl, startCurrentServer, startServers, until } from '../support/clickhouse.ts';
+import { DAY, EPOCH_NS, HOUR, MINUTE, SECOND, scratchStore, segmentsIn, writeRun } from '../support/known-stores.ts';
+import { makeFolder, ROOT, removeFolder } from '../support/project.ts';
 import { lacks } from '../support/system-programs.ts';
-import { allRows, loosely, ODD_NAMES, openTraffic, ship } from './traffic.ts';
+import { allRows, askFleet, loosely, ODD_NAMES, openTraffic, ship } from './traffic.ts';
 
 const ODD_HOST = "c' OR '1'='1";
 const at = (ns) => EPOCH_NS + BigInt(ns);
@@ -136,6 +136,18 @@ describe.skipIf(lacks('clickhouse-server'))('ClickHouse and the local store', ()
       }
       expect(paged.sort()).toEqual(await allRows(local, filter));
     });
+  });
+
+  test("the docs' retention works on current ClickHouse, and readers then say that rows have expired", async () => {
+    const [dir, url] = [scratchStore(), servers[2].url('kronicler')];
+    const daysAgo = (days) => ({ path: 'f', durationNs: 5, startNs: Date.now() * 1e6 - Number(EPOCH_NS) - days * DAY });
+    writeRun(dir, [daysAgo(20), daysAgo(10), daysAgo(0)]);
+    await ship(dir, url);
+    const [, statements] = /```sql\n(.*?)```/s.exec(readFileSync(join(ROOT, 'docs/fleet.md'), 'utf8'));
+    for (const statement of statements.split(';').slice(0, -1)) await servers[2].sql(statement);
+    await until(async () => (await askFleet(url, query.countRows)) === 1, 'the old rows to go');
+    const { functions, notices } = await askFleet(url, query.stats);
+    expect([functions[0].calls, typeof notices.rowsExpiredBeforeNs]).toEqual([3, 'bigint']);
   });
 
   test('the cluster spreads the streams over its shards, and keeps each whole', async () => {

@@ -13,6 +13,7 @@ import {
   EPOCH_NS,
   HOUR,
   MINUTE,
+  openRun,
   runLabels,
   SECOND,
   scratchStore,
@@ -105,6 +106,26 @@ describe.skipIf(lacks('clickhouse-server'))('each call counts once', () => {
     for (const table of ['calls', 'rollups']) await server.sql(`OPTIMIZE TABLE replies.kr_${table} FINAL`);
     await expectTotals(server.url('replies'), twin);
     expect(await ship(dir, network.url('replies'))).toEqual({ rows: 0, calls: 0, lostRows: 0, lostCalls: 0 });
+  });
+
+  test('when a backlog of several inserts fails half-way, and carries on from there', async () => {
+    const [dir, network, rows] = [scratchStore(), await faultyNetwork(server), 350_000];
+    const run = openRun(dir, runLabels('backlog'), { maintain: false });
+    for (let row = 1; row <= rows; row++) {
+      // One call began long before the others of its block.
+      const startNs = row === 200_000 ? -90 * MINUTE : row * 5e5 - 1e9;
+      run.add({ path: row % 3 ? 'outer' : 'outer/inner', startNs, durationNs: 1 + ((row * 7919) % 1e6) });
+      if (row % 20_000 === 0 || row === rows) run.flush(row * 5e5);
+    }
+    run.writer.close();
+    let inserts = 0;
+    network.onInsert = async (table, deliver) => table === 'calls' && ++inserts === 2 && Boolean(await deliver());
+    await expect(ship(dir, network.url('backlog'))).rejects.toThrow(/socket hang up|ECONNRESET/);
+    const rest = await ship(dir, network.url('backlog'));
+    expect([rest.rows > 0 && rest.rows < rows / 2, rest.calls]).toEqual([true, rows]);
+    await expectTotals(server.url('backlog'), dir);
+    const ofRows = (source) => query.stats(source, {}, { exact: true });
+    expect(await askFleet(server.url('backlog'), ofRows)).toEqual(loosely(await ofRows(query.openStore(dir))));
   });
 
   test('when the shipper is killed', async () => {

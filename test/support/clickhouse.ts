@@ -39,6 +39,7 @@ function serverOf(dir, port, launch) {
     port,
     origin,
     url: (database, query = '') => `${origin}/${database}${query}`,
+    pid: () => child.pid,
     async sql(query) {
       const response = await fetch(origin, { method: 'POST', body: query });
       if (!response.ok) throw new Error(await response.text());

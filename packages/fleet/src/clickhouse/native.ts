@@ -33,31 +33,53 @@ const ARRAYS: Record<string, NumberArray> = {
   Float64: Float64Array,
 };
 
+const WORD = 2 ** 32;
+
 const elementType = (type: string): string | undefined => /^Array\((.*)\)$/.exec(type)?.[1];
 
 export function bytesOf(view: ArrayBufferView, length: number = view.byteLength): Buffer {
   return Buffer.from(view.buffer, view.byteOffset, length);
 }
 
-export function encodeColumn(type: string, values: readonly Value[]): Buffer[] {
+/** Writes a whole number, signed or not, as the halves of a 64-bit column. */
+export function putWide(column: Uint32Array, at: number, value: number): void {
+  const high = Math.floor(value / WORD);
+  column[at * 2] = value - high * WORD;
+  column[at * 2 + 1] = high;
+}
+
+/** The numbers of all the lists, end to end. */
+function encodeNumbers(type: string, lists: readonly ArrayLike<Value>[], count: number): Buffer {
+  const array = new ARRAYS[type](count);
+  const halves = type.endsWith('Int64') ? new Uint32Array(array.buffer) : undefined;
+  let at = 0;
+  for (const list of lists) {
+    for (let i = 0; i < list.length; i++, at++) {
+      const value = list[i] as number | bigint;
+      if (halves && typeof value === 'number') putWide(halves, at, value);
+      else array[at] = value;
+    }
+  }
+  return bytesOf(array);
+}
+
+function encodeColumn(type: string, values: readonly Value[]): Buffer[] {
   const inner = elementType(type);
   if (inner) {
-    const elements: Value[] = [];
-    const ends = (values as ArrayLike<Value>[]).map((list) => {
-      for (let i = 0; i < list.length; i++) elements.push(list[i]);
-      return elements.length;
+    const lists = values as ArrayLike<Value>[];
+    let count = 0;
+    const ends = lists.map(({ length }) => {
+      count += length;
+      return count;
     });
-    return [...encodeColumn('UInt64', ends), ...encodeColumn(inner, elements)];
+    return [...encodeColumn('UInt64', ends), encodeNumbers(inner, lists, count)];
   }
   if (type === 'String') {
     const sink = createSink();
     for (const value of values) putText(sink, value as string);
     return [written(sink)];
   }
-  const array = new ARRAYS[type](values.length);
-  const convert = type.endsWith('Int64') ? BigInt : Number;
-  for (let i = 0; i < values.length; i++) array[i] = convert(values[i] as number);
-  return [bytesOf(array)];
+  return [encodeNumbers(type, [values], values.length)];
 }
 
 export function encodeBlock(

@@ -5,28 +5,21 @@ import { createSink, putText, reserve, type Sink, written } from '@kronicler/sto
 import { BLOCK_ROWS } from '@kronicler/store/heads';
 import { bucketOf } from '@kronicler/store/histogram';
 import { ROW_ERROR } from '@kronicler/store/writing';
-import { bytesOf, encodeBlock } from '../clickhouse/native.ts';
+import { bytesOf, encodeBlock, putWide } from '../clickhouse/native.ts';
 import type { Progress } from '../clickhouse/progress.ts';
 import { TABLES } from '../clickhouse/tables.ts';
 import type { Names } from './names.ts';
 
-const FULL_ROWS = 2 * BLOCK_ROWS;
+const FULL_ROWS = 4 * BLOCK_ROWS;
 /** A block that is added to a batch that is not full always fits. */
 const CAPACITY = FULL_ROWS + BLOCK_ROWS;
 const FULL_TEXT_BYTES = 8 * 2 ** 20;
-const WORD = 2 ** 32;
 /** For each path: its key and its function's, in halves, and its line. */
 const PATH_WORDS = 5;
 
 const halvesOf = (value: bigint): [low: number, high: number] => [Number(value & 0xffffffffn), Number(value >> 32n)];
 const wide = (): Uint32Array => new Uint32Array(CAPACITY * 2);
 const narrow = (): Uint32Array => new Uint32Array(CAPACITY);
-
-function putWide(column: Uint32Array, at: number, value: number): void {
-  const high = Math.floor(value / WORD);
-  column[at * 2] = value - high * WORD;
-  column[at * 2 + 1] = high;
-}
 
 function putEmptyTexts(sink: Sink, count: number): void {
   reserve(sink, count);

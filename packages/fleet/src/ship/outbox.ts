@@ -7,7 +7,7 @@ import { TABLE_NAMES, TABLES, type TableName } from '../clickhouse/tables.ts';
 import { CallBatch } from './call-batch.ts';
 
 /** Roughly: the numbers that the records of one load hold. */
-const FULL_WEIGHT = 1_000_000;
+const FULL_WEIGHT = 500_000;
 const RECORD_WEIGHT = 40;
 
 export class Outbox {

@@ -23,6 +23,9 @@ export interface WindowSum {
   pages: Pages;
 }
 
+/** Past this many new rows, sending every function of a window costs less than reading them to see which changed. */
+const BACKLOG_ROWS = 200_000;
+
 const windowOf = (ms: number, level: number): number => Math.floor(ms / LEVEL_MS[level]);
 
 function grouped<T>(items: Iterable<T>, keyOf: (item: T) => number): Map<number, T[]> {
@@ -124,6 +127,8 @@ export class Windows {
 
   #survey(fresh: Position): void {
     const block = scratchBlock();
+    const isBacklog = this.#holding.end.row - fresh.row > BACKLOG_ROWS;
+    if (isBacklog) this.#changed = undefined;
     for (const share of this.#holding.shares) {
       const { segment, extent } = share;
       if (extent && liesFrom(share, this.#origin) && isPast({ row: extent.endRow, tally: extent.endTally }, fresh)) {
@@ -132,6 +137,10 @@ export class Windows {
       const paths = new Set<number>();
       for (const entry of share.blocks) {
         if (!isPast(endOf(entry), fresh)) continue;
+        if (isBacklog && windowOf(entry.maxMs, MINUTE_LEVEL) - windowOf(entry.minMs, MINUTE_LEVEL) <= 1) {
+          for (const ms of [entry.minMs, entry.maxMs]) this.#touch(ms, MINUTE_LEVEL);
+          continue;
+        }
         if (!segment.readBlock(entry, block, { ids: false, details: false })) {
           this.#touchRollups(leavesOf(share.rollups));
           continue;
