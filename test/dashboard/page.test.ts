@@ -41,6 +41,7 @@ describeWithBrowser('the dashboard', () => {
   async function visit({ origin }, hash = '', options = {}) {
     const context = await browser.newContext({
       viewport: { width: 1440, height: 900 },
+      reducedMotion: 'reduce',
       timezoneId: 'Asia/Kolkata',
       ...options,
     });
