@@ -12,6 +12,9 @@ let now = process.hrtime.bigint();
 const origin = now;
 process.hrtime.bigint = () => now;
 globalThis.clockMs = () => Number(now - origin) / 1e6;
+// Bound, so that it passes for the real one. A wall clock that kept real time would seem to be set back and forth.
+const originMs = Date.now();
+Date.now = (() => originMs + Math.floor(clockMs())).bind();
 globalThis.work = (ms) => { now += BigInt(Math.round(ms * 1e6)); };
 const sleepers = [];
 function wake() {

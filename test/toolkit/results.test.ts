@@ -60,6 +60,20 @@ test.for([
   });
 });
 
+test('a collector that starts while the worker is draining takes no earlier call from the store', async () => {
+  const app = program(`import { Collector, flush } from 'kronicler';
+    // @capture
+    function tiny() {}
+    tiny();
+    await flush();
+    for (let round = 0; round < 20; round++) {
+      for (let i = 0; i < 45_000; i++) tiny();
+      new Collector().run(tiny);
+    }`);
+  await app.succeed({ KRONICLER_OVERFLOW: 'wait' });
+  expect(await app.stats()).toMatchObject({ tiny: { calls: 900_001 }, dropped: 0 });
+});
+
 test('collectors keep calls from the store and from each other, and none is sampled', async () => {
   const app = program(
     `import assert from 'node:assert';

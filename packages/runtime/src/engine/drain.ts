@@ -138,9 +138,11 @@ export function requestDrain(): void {
 
 /** Blocks while a word of `control` keeps its value. If the worker turns out to be dead, gives it up. */
 function waitForWorker(word: number, value: number): void {
-  for (let waitedMs = 0; waitedMs < WAIT_LIMIT_MS; waitedMs += ANSWER_LIMIT_MS) {
-    if (Atomics.wait(control, word, value, ANSWER_LIMIT_MS) !== 'timed-out') return;
+  for (let waitedMs = 0; waitedMs < WAIT_LIMIT_MS && Atomics.load(control, word) === value; ) {
+    // A drain that began before the request also wakes this thread, and leaves the word as it was.
+    if (Atomics.wait(control, word, value, ANSWER_LIMIT_MS) !== 'timed-out') continue;
     if (Atomics.load(control, LOCK) === 0) return void drainHere(false);
+    waitedMs += ANSWER_LIMIT_MS;
   }
 }
 
