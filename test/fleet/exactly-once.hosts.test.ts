@@ -108,6 +108,16 @@ describe.skipIf(lacks('clickhouse-server'))('each call counts once', () => {
     expect(await ship(dir, network.url('replies'))).toEqual({ rows: 0, calls: 0, lostRows: 0, lostCalls: 0 });
   });
 
+  test('when a connection is cut once, which does not fail the pass', async () => {
+    const { dir, twin, serve } = twins();
+    const [network, cut] = [await faultyNetwork(server), new Set()];
+    network.onInsert = async (table, deliver) => !cut.has(table) && cut.add(table) && Boolean(await deliver());
+    serve();
+    await ship(dir, network.url('cut'));
+    expect([...cut]).toEqual(expect.arrayContaining(['calls', 'rollups']));
+    await expectEverything(server.url('cut'), twin);
+  });
+
   test('when a backlog of several inserts fails half-way, and carries on from there', async () => {
     const [dir, network, rows] = [scratchStore(), await faultyNetwork(server), 350_000];
     const run = openRun(dir, runLabels('backlog'), { maintain: false });
@@ -119,8 +129,9 @@ describe.skipIf(lacks('clickhouse-server'))('each call counts once', () => {
     }
     run.writer.close();
     let inserts = 0;
-    network.onInsert = async (table, deliver) => table === 'calls' && ++inserts === 2 && Boolean(await deliver());
+    network.onInsert = async (table, deliver) => table === 'calls' && ++inserts >= 2 && Boolean(await deliver());
     await expect(ship(dir, network.url('backlog'))).rejects.toThrow(/socket hang up|ECONNRESET/);
+    network.onInsert = undefined;
     const rest = await ship(dir, network.url('backlog'));
     expect([rest.rows > 0 && rest.rows < rows / 2, rest.calls]).toEqual([true, rows]);
     await expectTotals(server.url('backlog'), dir);

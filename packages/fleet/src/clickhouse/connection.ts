@@ -11,6 +11,7 @@ import { TABLES, type TableName, tableIn } from './tables.ts';
 
 const CLIENT = '@clickhouse/client';
 const DEFAULT_MAX_QUERY_BYTES = 262_144;
+const MAX_ATTEMPTS = 3;
 const MAX_ANSWER_BYTES = 512 * 2 ** 20;
 
 /** Beside Kronicler, or else in the project, for a `kr` that was installed globally. */
@@ -90,7 +91,7 @@ export class Connection {
   /** `blocks` have all of the table's columns. */
   async insert(table: TableName, blocks: Buffer[], settings: ClickHouseSettings): Promise<void> {
     const query = `INSERT INTO ${this.table(table)} (${Object.keys(TABLES[table].columns)}) FORMAT Native`;
-    await this.#send(query, settings, Readable.from(blocks, { objectMode: false }));
+    await this.#send(query, settings, blocks);
   }
 
   /** Requests that are under way fail. */
@@ -99,11 +100,12 @@ export class Connection {
     await this.#client.close();
   }
 
-  async #send(query: string, settings: ClickHouseSettings, values?: Readable): Promise<Buffer> {
+  /** A server may close an idle connection just as it is used again. Every request here is safe to repeat. */
+  async #send(query: string, settings: ClickHouseSettings, blocks?: Buffer[], attempt = 1): Promise<Buffer> {
     try {
       const { stream } = await this.#client.exec({
         query,
-        ...(values && { values }),
+        ...(blocks && { values: Readable.from(blocks, { objectMode: false }) }),
         // Otherwise a failure half-way would follow a status of 200.
         clickhouse_settings: { wait_end_of_query: 1, ...settings },
         abort_signal: AbortSignal.any([this.#closing.signal]),
@@ -117,7 +119,9 @@ export class Connection {
       }
       return Buffer.concat(chunks);
     } catch (error) {
-      throw this.#failure(error);
+      const wasCut = /^(ECONNRESET|EPIPE)$/.test((error as NodeJS.ErrnoException).code ?? '');
+      if (!wasCut || attempt === MAX_ATTEMPTS || this.#closing.signal.aborted) throw this.#failure(error);
+      return this.#send(query, settings, blocks, attempt + 1);
     }
   }
 
