@@ -8,7 +8,7 @@ import { existsSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { openStore, statsNow } from '@kronicler/query';
-import { serve } from '../dashboard/serving.ts';
+import { ask, mount, serve } from '../dashboard/serving.ts';
 import { launchBrowser } from '../support/browser.ts';
 import { ROOT, removeFolder } from '../support/project.ts';
 import { nameOf, writeMonth } from './month-of-calls.ts';
@@ -72,6 +72,19 @@ async function isFullOverview(page) {
   await page.getByText('1–50 of 5,000').waitFor();
 }
 
+/** What the heaviest question costs the thread of an application that has mounted the dashboard. */
+async function measureMounted() {
+  const { origin, close } = await mount({ dir: STORE, authorize: () => true });
+  await ask(`${origin}/api/store`);
+  const before = performance.eventLoopUtilization();
+  const { status } = await ask(`${origin}/api/stats`, { 'accept-encoding': 'gzip' });
+  const { active, idle } = performance.eventLoopUtilization(before);
+  await close();
+  assert.strictEqual(status, 200);
+  figure('Percentiles of all 5,000 functions, from a mounted handler', active + idle, 'ms');
+  figure("  of which the application's thread was busy, client included", active, 'ms');
+}
+
 export default async function run() {
   if (!isWhole()) writeStore();
   const browser = await launchBrowser();
@@ -102,4 +115,5 @@ export default async function run() {
   } finally {
     await browser.close();
   }
+  await measureMounted();
 }

@@ -76,7 +76,7 @@ function Loaded({ tree }: { tree: Answer<'tree'> }): VNode {
   const measure = query.get('by') === 'busy' ? 'busyNs' : 'totalNs';
   const trail = trailOf(topOf(tree.roots), query.getAll('zoom'));
   const focus = trail[trail.length - 1];
-  const { frames, squeezed, pruned } = layOut(trail, measure);
+  const { frames, remainders, squeezed, pruned } = layOut(trail, measure);
   const sheet = () =>
     frames.slice(1).map((frame) => {
       const { children, ...figures } = frame.node;
@@ -122,6 +122,7 @@ function Loaded({ tree }: { tree: Answer<'tree'> }): VNode {
       <Card title="Call paths" hint="click to zoom" tools={tools} sheet={sheet}>
         <Graph
           frames={frames}
+          remainders={remainders}
           measure={measure}
           zoomed={trail.length - 1}
           matches={(node) => matches(node)}
@@ -132,7 +133,7 @@ function Loaded({ tree }: { tree: Answer<'tree'> }): VNode {
             Callees are below their caller, and the functions of one file share a colour.
             {frames.some(({ node }) => node.sampled) && ' ~ marks an estimate from sampled calls.'}
             {squeezed && ' Callees that overlap in time are narrowed to fit their caller.'}
-            {pruned && ' Zoom in to see the paths that are too narrow to draw.'}
+            {pruned && ' Paths that are too narrow to draw are hatched: zoom in, or see the table below.'}
           </p>
         </footer>
       </Card>

@@ -1,12 +1,12 @@
 /** Callers above, callees below, each as wide as its time. One frame is in the tab order, and the arrow keys move it. */
 import type { TreeNode } from '@kronicler/query';
 import { formatDuration } from '@kronicler/query/duration';
-import { formatCount, formatShare } from '@kronicler/query/figures';
+import { countOf, formatCount, formatShare } from '@kronicler/query/figures';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { TooltipLine } from '../../charts/plot.tsx';
 import { labelOf, placeOf } from '../../parts/labels.tsx';
-import type { Frame, Measure } from './layout.ts';
+import type { Frame, Measure, Remainder } from './layout.ts';
 
 const ROW_PX = 26;
 const HUES = [275, 240, 200, 165, 125, 85, 55, 350, 310];
@@ -25,8 +25,13 @@ function neighbour(frames: Frame[], from: Frame, key: string): Frame | undefined
   return row[row.indexOf(from) + (key === 'ArrowLeft' ? -1 : 1)];
 }
 
+function placed({ left, width, depth }: Frame | Remainder): Record<string, string> {
+  return { left: `${left * 100}%`, width: `${width * 100}%`, top: `${depth * ROW_PX}px` };
+}
+
 interface GraphProps {
   frames: Frame[];
+  remainders: Remainder[];
   measure: Measure;
   /** The depth of the frame that is zoomed to. */
   zoomed: number;
@@ -34,10 +39,10 @@ interface GraphProps {
   onZoom(frame: Frame): void;
 }
 
-export function Graph({ frames, measure, zoomed, matches, onZoom }: GraphProps): VNode {
+export function Graph({ frames, remainders, measure, zoomed, matches, onZoom }: GraphProps): VNode {
   const [pointedAt, point] = useState(-1);
   const pointed = frames[pointedAt];
-  const depth = Math.max(...frames.map((frame) => frame.depth));
+  const depth = Math.max(...[...frames, ...remainders].map((box) => box.depth));
   const move = (event: KeyboardEvent, from: Frame): void => {
     if (!event.key.startsWith('Arrow') || event.altKey) return;
     event.preventDefault();
@@ -55,12 +60,7 @@ export function Graph({ frames, measure, zoomed, matches, onZoom }: GraphProps):
             type="button"
             key={at}
             class={`${node.truncated ? 'neutral' : ''} ${frame.depth < zoomed || !matches(node) ? 'faded' : ''}`}
-            style={{
-              left: `${frame.left * 100}%`,
-              width: `${frame.width * 100}%`,
-              top: `${frame.depth * ROW_PX}px`,
-              '--hue': hueOf(node),
-            }}
+            style={{ ...placed(frame), '--hue': hueOf(node) }}
             tabIndex={at === zoomed ? 0 : -1}
             aria-label={`${labelOf(node.name)}, ${time}`}
             onClick={() => onZoom(frame)}
@@ -76,6 +76,14 @@ export function Graph({ frames, measure, zoomed, matches, onZoom }: GraphProps):
               </span>
             )}
           </button>
+        );
+      })}
+      {remainders.map((remainder, at) => {
+        const text = `${countOf(remainder.paths, 'narrow path')}, ${formatDuration(remainder.ns)}`;
+        return (
+          <p key={at} class="remainder clip" style={placed(remainder)} title={text}>
+            {remainder.width > 0.05 && text}
+          </p>
         );
       })}
       {pointed && (

@@ -12,9 +12,16 @@ export interface Frame {
   width: number;
 }
 
+/** A caller's callees that are each too narrow to draw. Left blank, they would pass for its self time. */
+export interface Remainder extends Pick<Frame, 'depth' | 'left' | 'width'> {
+  paths: number;
+  ns: number;
+}
+
 export interface Layout {
   /** Depth first. */
   frames: Frame[];
+  remainders: Remainder[];
   /** Some callees ran at once for longer than their caller, and were narrowed to fit. */
   squeezed: boolean;
   /** Some paths were too narrow to draw. */
@@ -25,7 +32,7 @@ const NARROWEST = 0.002;
 
 /** `trail` leads from the top of the tree to the node that fills the width. */
 export function layOut(trail: TreeNode[], measure: Measure): Layout {
-  const layout: Layout = { frames: [], squeezed: false, pruned: false };
+  const layout: Layout = { frames: [], remainders: [], squeezed: false, pruned: false };
   function add(node: TreeNode, parent: Frame | undefined, left: number, width: number): Frame {
     const frame = { node, parent, depth: parent ? parent.depth + 1 : 0, left, width };
     layout.frames.push(frame);
@@ -36,10 +43,15 @@ export function layOut(trail: TreeNode[], measure: Measure): Layout {
     const calleesNs = children.reduce((sum, child) => sum + child[measure], 0);
     layout.squeezed ||= calleesNs > ownNs * 1.01;
     let { left } = frame;
-    for (const child of children.toSorted((a, b) => b[measure] - a[measure])) {
-      const width = (frame.width * child[measure]) / Math.max(1, ownNs, calleesNs);
+    const widthOf = (ns: number): number => (frame.width * ns) / Math.max(1, ownNs, calleesNs);
+    const widest = children.toSorted((a, b) => b[measure] - a[measure]);
+    for (const [at, child] of widest.entries()) {
+      const width = widthOf(child[measure]);
       if (width < NARROWEST) {
         layout.pruned = true;
+        const ns = widest.slice(at).reduce((sum, each) => sum + each[measure], 0);
+        const remainder = { depth: frame.depth + 1, left, width: widthOf(ns), paths: widest.length - at, ns };
+        if (remainder.width >= NARROWEST) layout.remainders.push(remainder);
         return;
       }
       addCallees(add(child, frame, left, width));
