@@ -19,7 +19,9 @@ export function bucketAtRank({ first, counts }: Histogram, rank: number): { buck
   return { bucket: first + index, rank: left };
 }
 
-export function percentilesOf({ histogram, exactNs, weight, minNs, maxNs }: Group): Percentiles {
+export function percentilesOf(group: Group, histogram: Histogram | undefined = group.histogram): Percentiles {
+  const { percentiles, exactNs, weight, minNs, maxNs } = group;
+  if (percentiles) return percentiles;
   const found = exactNs ?? [0, 0, 0, 0, 0];
   if (!exactNs && histogram && weight > 0) {
     const { first, counts } = histogram;

@@ -43,6 +43,7 @@ export async function statsByRun(
   const { groups, dropped, notices } = await source.groups(filter, {
     byFunction: true,
     histograms: true,
+    percentilesOnly: !histograms,
     slices: 'runs',
   });
   const byRun = new Map<unknown, StatsByRun['runs'][number]>();
@@ -63,6 +64,7 @@ export async function statsByHost(
   const { groups, dropped, notices } = await source.groups(filter, {
     byFunction: true,
     histograms: true,
+    percentilesOnly: !histograms,
     slices: 'hosts',
   });
   const names = [...new Set([...groups, ...dropped].map(({ slice }) => String(slice)))].sort();

@@ -14,7 +14,8 @@ export function seriesGrouping(options: SeriesOptions): Grouping {
     throw new RangeError(`A bucket must be a whole number of milliseconds, but is ${bucketNs} ns.`);
   }
   const slices = { bucketMs, originMs: Number(originNs / 1_000_000n) };
-  return { byFunction, histograms: histograms || hasPercentiles(options), slices };
+  const percentilesOnly = hasPercentiles(options) && !histograms;
+  return { byFunction, histograms: histograms || percentilesOnly, percentilesOnly, slices };
 }
 
 export function finishSeries(groups: Groups, options: SeriesOptions): Series {

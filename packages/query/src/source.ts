@@ -5,7 +5,17 @@
 import type { Path } from '@kronicler/store/heads';
 import type { Resources } from '@kronicler/store/resources';
 import type { RowBatch, RowDetails, Site } from '@kronicler/store/writing';
-import type { Answer, Call, ErrorGroup, FunctionLabel, RunLabels, Runs, SlowestOptions, Stalls } from './answers.ts';
+import type {
+  Answer,
+  Call,
+  ErrorGroup,
+  FunctionLabel,
+  Percentiles,
+  RunLabels,
+  Runs,
+  SlowestOptions,
+  Stalls,
+} from './answers.ts';
 import type { Filter, FunctionId } from './filter.ts';
 
 /** `counts[i]` is the weight in bucket `first + i`. The buckets are those of the store's histogram.ts. */
@@ -39,6 +49,8 @@ export interface Sums {
 export interface Grouping {
   byFunction: boolean;
   histograms: boolean;
+  /** The histograms are wanted only for their percentiles, which a source may then give in their place. */
+  percentilesOnly?: boolean;
   /** Slices of time, of runs or of hosts. */
   slices?: { bucketMs: number; originMs: number } | 'runs' | 'hosts';
   /** Gives each group `exactNs`: its nearest-rank percentile at each of these thousandths. Only rows are counted. */
@@ -50,6 +62,7 @@ export interface Group extends Sums {
   /** The epoch millisecond at which its bucket starts, or its run's id, or its host. */
   slice?: number | string;
   histogram?: Histogram;
+  percentiles?: Percentiles;
   exactNs?: number[];
   resources?: Resources;
 }

@@ -119,8 +119,13 @@ export function sortStats(functions: FunctionStats[], sort: StatsSort = 'total')
   return functions.sort(ORDERS[sort]);
 }
 
-export function statsGrouping({ exact }: StatsOptions): Grouping {
-  return { byFunction: true, histograms: true, exactPermille: exact ? PERMILLE : undefined };
+export function statsGrouping({ exact, histograms }: StatsOptions): Grouping {
+  return {
+    byFunction: true,
+    histograms: true,
+    percentilesOnly: !histograms,
+    exactPermille: exact ? PERMILLE : undefined,
+  };
 }
 
 export function droppedIn({ dropped }: Groups): number {

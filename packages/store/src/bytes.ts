@@ -73,8 +73,9 @@ export function cursorOver(bytes: Buffer, at = 0, end: number = bytes.length): C
 }
 
 export function takeVarint(cursor: Cursor): number {
-  const { bytes, end } = cursor;
-  let { at } = cursor;
+  const { bytes } = cursor;
+  const end = cursor.end | 0;
+  let at = cursor.at | 0;
   let value = 0;
   for (let shift = 0; shift < 28 && at < end; shift += 7) {
     const byte = bytes[at++];
@@ -110,8 +111,10 @@ export function takeSigned(cursor: Cursor): number {
 /** Moves past `length` bytes, and returns where they start. */
 export function skip(cursor: Cursor, length: number): number {
   if (length > cursor.end - cursor.at) throw new Damage('a field runs past its end');
-  cursor.at += length;
-  return cursor.at - length;
+  // A length out of a Float64Array would turn the field into a boxed double, in every cursor.
+  const start = cursor.at;
+  cursor.at = (start + length) | 0;
+  return start;
 }
 
 export function takeDouble(cursor: Cursor): number {

@@ -43,7 +43,11 @@ export function putCell(sink: Sink, step: number, cells: Float64Array, at: numbe
 export function takeCell(cursor: Cursor, cell: Float64Array): number {
   const step = takeCount(cursor, MAX_ID);
   const mask = takeCount(cursor, 2 ** 30);
-  for (let field = 0; field < SQUARES; field++) cell[field] = mask & (1 << field) ? takeVarint(cursor) : 0;
+  for (let field = 0; field < SQUARES; field++) cell[field] = 0;
+  // Few fields are set, and visiting only those spares a branch for each of the rest.
+  for (let left = mask & ((1 << SQUARES) - 1); left !== 0; left &= left - 1) {
+    cell[31 - Math.clz32(left & -left)] = takeVarint(cursor);
+  }
   cell[SQUARES] = mask & (1 << SQUARES) ? takeDouble(cursor) : 0;
   for (let unknown = mask >> CELL; unknown > 0; unknown >>= 1) if (unknown & 1) takeVarint(cursor);
   if (cell[MIN_NS] > cell[MAX_NS] || cell[MAX_NS] > Number.MAX_SAFE_INTEGER || !Number.isFinite(cell[SQUARES])) {

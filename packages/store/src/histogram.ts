@@ -17,9 +17,12 @@ export function bucketOf(durationNs: number): number {
   return ((shift + 24) << 6) + (high >> shift);
 }
 
+/** By doubling. Looking one up is many times faster than raising 2 to a power. */
+const WIDTHS = Float64Array.from({ length: BUCKET_COUNT >> 6 }, (_, doubling) => 2 ** doubling);
+
 /** The least duration in a bucket. The next bucket's is one more than the greatest. */
 export function bucketStart(bucket: number): number {
-  return bucket < 128 ? bucket : (64 + (bucket & 63)) * 2 ** ((bucket >> 6) - 1);
+  return bucket < 128 ? bucket : (64 + (bucket & 63)) * WIDTHS[(bucket >> 6) - 1];
 }
 
 /** A step is a byte: four bits that move on by so many buckets, and four of count. Most need no branch to read. */
@@ -47,19 +50,21 @@ export function drainHistogram(sink: Sink, counts: Float64Array, first: number, 
 
 /** Adds a written histogram to `counts`, in which its first bucket has the index `first`. */
 export function addHistogram(cursor: Cursor, counts: Float64Array, first: number): void {
-  const { bytes, end } = cursor;
+  const { bytes } = cursor;
   const limit = counts.length;
-  for (let at = cursor.at, index = first; at < end; ) {
+  // A cursor's fields can hold doubles, and the loop would then convert them at each step.
+  const end = cursor.end | 0;
+  for (let at = cursor.at | 0, index = first | 0; at < end; ) {
     const step = bytes[at++];
-    index += step >> 4;
+    index = (index + (step >> 4)) | 0;
     if (index >= limit) throw new Damage('a histogram runs past its range');
-    counts[index] += step & NIBBLE;
-    if ((step & NIBBLE) !== NIBBLE) continue;
-    if (at < end && bytes[at] < 128) counts[index] += bytes[at++];
+    const count = step & NIBBLE;
+    if (count !== NIBBLE) counts[index] += count;
+    else if (at < end && bytes[at] < 128) counts[index] += NIBBLE + bytes[at++];
     else {
       cursor.at = at;
-      counts[index] += takeVarint(cursor);
-      at = cursor.at;
+      counts[index] += NIBBLE + takeVarint(cursor);
+      at = cursor.at | 0;
     }
   }
 }

@@ -110,9 +110,7 @@ function scanBlock(
 
   let count = scope.chooseRows(block, paths, chosen);
   if (wanted !== 'all' && !wanted.some(({ minMs, maxMs }) => minMs <= entry.minMs && entry.maxMs <= maxMs)) {
-    const all = count;
-    count = 0;
-    for (let i = 0; i < all; i++) if (isWanted(baseMs + floorMs(startNs[chosen[i]]))) chosen[count++] = chosen[i];
+    count = keepWanted(block, count, LEVEL_MS[wanted[0].level], isWanted);
   }
   if (at(entry.minMs) === at(entry.maxMs)) {
     if (count > 0) coverer.rows(segment, block, chosen, 0, count, at(entry.minMs));
@@ -138,17 +136,30 @@ function scanBlock(
   }
 }
 
+/** Narrows `chosen`. Neighbouring rows mostly share a window, so a row is tested only when it leaves the last one. */
+function keepWanted(
+  { baseMs, rows }: Block,
+  count: number,
+  widthMs: number,
+  isWanted: (ms: number) => boolean,
+): number {
+  const { startNs } = rows;
+  let kept = 0;
+  for (let i = 0; i < count; ) {
+    const ms = baseMs + floorMs(startNs[chosen[i]]);
+    const fromNs = (Math.floor(ms / widthMs) * widthMs - baseMs) * 1e6;
+    const toNs = fromNs + widthMs * 1e6;
+    const begin = i++;
+    while (i < count && startNs[chosen[i]] >= fromNs && startNs[chosen[i]] < toNs) i++;
+    if (isWanted(ms)) for (let at = begin; at < i; at++) chosen[kept++] = chosen[at];
+  }
+  return kept;
+}
+
 /** Sibling leaves have one level, and each its own window of it. */
 function windowTest(wanted: RollupNode[] | 'all'): (ms: number) => boolean {
   if (wanted === 'all') return () => true;
   const widthMs = LEVEL_MS[wanted[0].level];
   const windows = new Set(wanted.map(({ minMs }) => Math.floor(minMs / widthMs)));
-  let last = Number.NaN;
-  let answer = false;
-  return (ms) => {
-    const window = Math.floor(ms / widthMs);
-    if (window !== last) answer = windows.has(window);
-    last = window;
-    return answer;
-  };
+  return (ms) => windows.has(Math.floor(ms / widthMs));
 }

@@ -8,10 +8,11 @@ import { HISTOGRAMS_PAGE, SITES_PAGE } from '@kronicler/store/pages';
 import { addResources, forEachResources, type Resources, resourcesOf } from '@kronicler/store/resources';
 import { clearCells, createCellTable } from '@kronicler/store/rollup';
 import { totalRows } from '@kronicler/store/row-totals';
-import type { Group, Grouping, Groups, Histogram } from '../source.ts';
+import { percentilesOf } from '../percentiles.ts';
+import type { Group, Grouping, Groups } from '../source.ts';
 import { type Coverer, cover, type Slice } from './cover.ts';
 import { Functions, NOT_SELECTED } from './functions.ts';
-import { Histograms, NO_BUCKETS, tooMuch } from './histograms.ts';
+import { Histograms, placeRows, tooMuch } from './histograms.ts';
 import type { Scope } from './scope.ts';
 
 const { ROWS, EXTRA_WEIGHT, MIN_NS, MAX_NS, HISTOGRAM_BYTES, UNTIMED, ERRORS, TOTAL_NS } = field;
@@ -60,7 +61,7 @@ class Sums {
 
 function summer(scope: Scope, grouping: Grouping, functions: Functions, sums: Sums): Coverer {
   const cell = new Float64Array(CELL);
-  let histogramOfPath: Histogram[] = [];
+  let places = new Int32Array(0);
   return {
     slices: grouping.slices,
     details: true,
@@ -101,22 +102,23 @@ function summer(scope: Scope, grouping: Grouping, functions: Functions, sums: Su
       for (const site of sites.ids) {
         if (numbers[site] === NOT_SELECTED) continue;
         const group = groupOf(numbers[site]);
-        const at = site * CELL;
-        addCell(sums.cells, group * CELL, sites.cells, at);
-        if (grouping.histograms && sites.cells[at + ROWS] > 0) {
-          sums.histograms.widened(group, bucketOf(sites.cells[at + MIN_NS]), bucketOf(sites.cells[at + MAX_NS]));
-        }
+        addCell(sums.cells, group * CELL, sites.cells, site * CELL);
       }
-      const { path, durationNs, weight } = rows;
       if (grouping.histograms) {
-        if (histogramOfPath.length < dictionary.length)
-          histogramOfPath = new Array(dictionary.length * 2).fill(NO_BUCKETS);
+        places = withRoom(places, dictionary.length);
+        sums.histograms.beginRows(to - from);
+        const { cells } = paths;
         for (const id of paths.ids) {
           const number = numbers[dictionary[id].site];
-          histogramOfPath[id] = number === NOT_SELECTED ? NO_BUCKETS : sums.histograms.of(groupOf(number));
+          const at = id * CELL;
+          const low = bucketOf(cells[at + MIN_NS]);
+          const high = bucketOf(cells[at + MAX_NS]);
+          places[id] =
+            number === NOT_SELECTED ? -1 : sums.histograms.noteRows(groupOf(number), cells[at + ROWS], low, high);
         }
-        fillHistograms(histogramOfPath, chosen.subarray(from, to), path, durationNs, weight);
+        placeRows(rows, chosen.subarray(from, to), places);
       }
+      const { path, durationNs } = rows;
       for (let i = from; details.size > 0 && i < to; i++) {
         const ofRow = details.get(chosen[i]);
         const figures = ofRow && resourcesOf(ofRow, durationNs[chosen[i]]);
@@ -134,20 +136,6 @@ function summer(scope: Scope, grouping: Grouping, functions: Functions, sums: Su
       sums.cells[at + ERRORS] += errors;
     },
   };
-}
-
-function fillHistograms(
-  byPath: Histogram[],
-  chosen: Uint32Array,
-  path: Uint32Array,
-  durationNs: Float64Array,
-  weight: Uint32Array,
-): void {
-  for (let i = 0; i < chosen.length; i++) {
-    const row = chosen[i];
-    const histogram = byPath[path[row]];
-    if (histogram !== NO_BUCKETS) histogram.counts[bucketOf(durationNs[row]) - histogram.first] += weight[row];
-  }
 }
 
 /** Untimed calls cannot be tested, so the rows that pass stand for them. What their callees hid is not known. */
@@ -169,7 +157,7 @@ export function sumGroups(scope: Scope, grouping: Grouping, how: Pick<Coverer, '
   for (const [group, key] of sums.keys.entries()) {
     const at = group * CELL;
     if (cells[at + ROWS] + cells[at + UNTIMED] + cells[at + ERRORS] === 0) continue;
-    groups.push({
+    const summed: Group = {
       function: grouping.byFunction ? functions.labels[key.function] : undefined,
       slice: key.slice,
       rows: cells[at + ROWS],
@@ -185,9 +173,13 @@ export function sumGroups(scope: Scope, grouping: Grouping, how: Pick<Coverer, '
       maxNs: cells[at + MAX_NS],
       returnedPromises: cells[at + field.RETURNED_PROMISES],
       unfinished: cells[at + field.UNFINISHED],
-      histogram: grouping.histograms ? sums.histograms.of(group) : undefined,
+      histogram: undefined,
+      percentiles: undefined,
       resources: sums.resources.get(group),
-    });
+    };
+    if (grouping.percentilesOnly) summed.percentiles = percentilesOf(summed, sums.histograms.borrow(group));
+    else if (grouping.histograms) summed.histogram = sums.histograms.of(group);
+    groups.push(summed);
   }
   const dropped = [...sums.dropped].filter(([, calls]) => calls > 0).map(([slice, calls]) => ({ slice, calls }));
   return { groups, dropped, notices: scope.notices() };

@@ -1,16 +1,19 @@
 /**
- * The histograms of a question's groups. Those of rollups are noted first and added later, group by group: going rollup
+ * The histograms of a question's groups. Rollups and rows are noted first and added later, group by group: going rollup
  * by rollup sweeps megabytes of buckets through the cache each time, and widens each histogram again and again.
  */
 import { withRoom } from '@kronicler/store/block';
 import { cursorOver, Damage } from '@kronicler/store/bytes';
-import { addHistogram, BUCKET_COUNT } from '@kronicler/store/histogram';
+import { BLOCK_ROWS } from '@kronicler/store/heads';
+import { addHistogram, BUCKET_COUNT, bucketOf } from '@kronicler/store/histogram';
+import type { RowBatch } from '@kronicler/store/writing';
 import type { Histogram } from '../source.ts';
 
-export const NO_BUCKETS: Histogram = { first: 0, counts: new Float64Array(0) };
+const NO_BUCKETS: Histogram = { first: 0, counts: new Float64Array(0) };
 /** A histogram that must be widened gets this many buckets more than it needs. */
 const SPARE_BUCKETS = 64;
-const MAX_NOTED_BYTES = 16 * 2 ** 20;
+const MAX_NOTED_BYTES = 32 * 2 ** 20;
+const MAX_NOTED_ROWS = 8 * BLOCK_ROWS;
 
 /** The fields of a note. */
 const PREVIOUS = 0;
@@ -20,13 +23,38 @@ const END = 3;
 const LOW = 4;
 const HIGH = 5;
 const NOTE = 6;
+/** In place of a page: the note is of a stretch of the noted rows. */
+const OF_ROWS = -1;
+
+/** A question is answered without a pause, so all of them share these. */
+const rowBuckets = new Uint16Array(MAX_NOTED_ROWS);
+const rowWeights = new Uint32Array(MAX_NOTED_ROWS);
+const lent = new Float64Array(BUCKET_COUNT);
+
+/** `places` gives, by path, where its next row goes, or -1 to leave it out. */
+export function placeRows({ path, durationNs, weight }: RowBatch, chosen: Uint32Array, places: Int32Array): void {
+  for (let i = 0; i < chosen.length; i++) {
+    const row = chosen[i];
+    const place = places[path[row]];
+    if (place < 0) continue;
+    places[path[row]] = place + 1;
+    rowBuckets[place] = bucketOf(durationNs[row]);
+    rowWeights[place] = weight[row];
+  }
+}
+
+function addRows(counts: Float64Array, first: number, start: number, end: number): void {
+  for (let at = start; at < end; at++) counts[rowBuckets[at] - first] += rowWeights[at];
+}
 
 export class Histograms {
   readonly #histograms: Histogram[] = [];
   readonly #maxBytes: number;
   #bytes = 0;
   #pages: { bytes: Buffer; damaged(reason: string): void }[] = [];
+  #page = OF_ROWS;
   #notedBytes = 0;
+  #notedRows = 0;
   /** Each group's notes form a chain, which ends at 0. */
   #notes = new Int32Array(NOTE * 256);
   #notesEnd = NOTE;
@@ -38,21 +66,33 @@ export class Histograms {
   }
 
   of(group: number): Histogram {
-    this.#settle();
-    return this.#histograms[group] ?? NO_BUCKETS;
+    return this.#addNotes(group, false);
   }
 
-  /** The group's histogram, made wide enough for the buckets from `low` to `high`. */
-  widened(group: number, low: number, high: number): Histogram {
-    this.#settle();
-    return this.#widen(group, low, high);
+  /** Like `of`, but valid only until the next call, and for one call a group. It spares megabytes of fresh memory. */
+  borrow(group: number): Histogram {
+    return this.#addNotes(group, this.#held(group) === NO_BUCKETS);
   }
 
   /** The notes that follow are of this page of a rollup. */
   beginPage(bytes: Buffer, damaged: (reason: string) => void): void {
     if (this.#notedBytes > MAX_NOTED_BYTES) this.#settle();
-    this.#pages.push({ bytes, damaged });
+    this.#page = this.#pages.push({ bytes, damaged }) - 1;
     this.#notedBytes += bytes.length;
+  }
+
+  /** The notes that follow are of at most this many rows. */
+  beginRows(count: number): void {
+    if (this.#notedBytes > MAX_NOTED_BYTES || this.#notedRows + count > MAX_NOTED_ROWS) this.#settle();
+    this.#page = OF_ROWS;
+  }
+
+  /** Returns the place of the first of them, for `placeRows`. */
+  noteRows(group: number, count: number, low: number, high: number): number {
+    const start = this.#notedRows;
+    this.#notedRows += count;
+    this.note(group, start, this.#notedRows, low, high);
+    return start;
   }
 
   note(group: number, start: number, end: number, low: number, high: number): void {
@@ -61,7 +101,7 @@ export class Histograms {
     if (group >= this.#lastNotes.length) this.#lastNotes = withRoom(this.#lastNotes, group + 64);
     const notes = this.#notes;
     notes[at + PREVIOUS] = this.#lastNotes[group];
-    notes[at + PAGE] = this.#pages.length - 1;
+    notes[at + PAGE] = this.#page;
     notes[at + START] = start;
     notes[at + END] = end;
     notes[at + LOW] = low;
@@ -72,35 +112,46 @@ export class Histograms {
     this.#notedBytes += NOTE * 4;
   }
 
-  #settle(): void {
-    if (this.#pages.length === 0) return;
+  #held(group: number): Histogram {
+    return this.#histograms[group] ?? NO_BUCKETS;
+  }
+
+  #addNotes(group: number, lends: boolean): Histogram {
     const notes = this.#notes;
-    const cursor = cursorOver(this.#pages[0].bytes);
-    for (const group of this.#notedGroups) {
-      let low = BUCKET_COUNT;
-      let high = 0;
-      for (let at = this.#lastNotes[group]; at !== 0; at = notes[at + PREVIOUS]) {
-        low = Math.min(low, notes[at + LOW]);
-        high = Math.max(high, notes[at + HIGH]);
-      }
-      const { first, counts } = this.#widen(group, low, high);
-      for (let at = this.#lastNotes[group]; at !== 0; at = notes[at + PREVIOUS]) {
-        const page = this.#pages[notes[at + PAGE]];
-        cursor.bytes = page.bytes;
-        cursor.at = notes[at + START];
-        cursor.end = notes[at + END];
-        try {
-          addHistogram(cursor, counts, notes[at + LOW] - first);
-        } catch (error) {
-          if (!(error instanceof Damage)) throw error;
-          page.damaged(error.message);
-        }
-      }
-      this.#lastNotes[group] = 0;
+    const last = group < this.#lastNotes.length ? this.#lastNotes[group] : 0;
+    if (last === 0) return this.#held(group);
+    this.#lastNotes[group] = 0;
+    let low = BUCKET_COUNT;
+    let high = 0;
+    for (let at = last; at !== 0; at = notes[at + PREVIOUS]) {
+      low = Math.min(low, notes[at + LOW]);
+      high = Math.max(high, notes[at + HIGH]);
     }
+    const histogram = lends
+      ? { first: low, counts: lent.subarray(0, high + 1 - low).fill(0) }
+      : this.#widen(group, low, high);
+    const { first, counts } = histogram;
+    for (let at = last; at !== 0; at = notes[at + PREVIOUS]) {
+      if (notes[at + PAGE] === OF_ROWS) {
+        addRows(counts, first, notes[at + START], notes[at + END]);
+        continue;
+      }
+      const page = this.#pages[notes[at + PAGE]];
+      try {
+        addHistogram(cursorOver(page.bytes, notes[at + START], notes[at + END]), counts, notes[at + LOW] - first);
+      } catch (error) {
+        if (!(error instanceof Damage)) throw error;
+        page.damaged(error.message);
+      }
+    }
+    return histogram;
+  }
+
+  #settle(): void {
+    for (const group of this.#notedGroups) this.#addNotes(group, false);
     this.#pages = [];
     this.#notedGroups = [];
-    this.#notedBytes = 0;
+    this.#notedBytes = this.#notedRows = 0;
     this.#notesEnd = NOTE;
   }
 
