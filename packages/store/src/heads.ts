@@ -221,13 +221,15 @@ export function takeRollupHead(cursor: Cursor): RollupHead {
     level: takeCount(cursor, DAY_LEVEL),
     stream: takeCount(cursor, MAX_ID),
     minMs: takeTime(cursor),
-    maxMs: takeCount(cursor, LEVEL_MS[DAY_LEVEL]),
+    maxMs: takeCount(cursor, 2 * MAX_TIME_MS),
     rows: takeVarint(cursor),
     children: takeList(cursor, takeVarint),
     coverStart: takeVarint(cursor),
     coverEnd: takeVarint(cursor),
     siblings: takeVarint(cursor),
   };
+  const maySpanDays = head.stream === 0 && head.children.length > 0;
+  if (head.maxMs > LEVEL_MS[DAY_LEVEL] && !maySpanDays) throw new Damage('a rollup spans more than a day');
   head.maxMs += head.minMs;
   return head;
 }

@@ -9,28 +9,34 @@ export interface RollupEntry extends RollupHead, FramePlace {
   labels: string;
 }
 
-/** Hours of a stream, days of a stream, then days of all the streams of one service and release. */
+const [, HOUR_MS, DAY_MS] = LEVEL_MS;
+
+/** Hours of a stream, days of a stream; then days of all the streams of one service and release, and all their days. */
 const TIERS = [
-  { level: HOUR_LEVEL, acrossStreams: false, fewestChildren: 4 },
-  { level: DAY_LEVEL, acrossStreams: false, fewestChildren: 3 },
-  { level: DAY_LEVEL, acrossStreams: true, fewestChildren: 3 },
+  { level: HOUR_LEVEL, windowMs: HOUR_MS, acrossStreams: false, fewestChildren: 4 },
+  { level: DAY_LEVEL, windowMs: DAY_MS, acrossStreams: false, fewestChildren: 3 },
+  { level: DAY_LEVEL, windowMs: DAY_MS, acrossStreams: true, fewestChildren: 3 },
+  { level: DAY_LEVEL, windowMs: Number.POSITIVE_INFINITY, acrossStreams: true, fewestChildren: 3 },
 ];
+/** Beside this many rows a parent takes little room, so it is worth writing for two children. */
+const MANY_ROWS = 1e6;
 
 /** Yields each parent that is worth writing, and must be resumed with the entry that it was given. */
 export function* planParents(
   leaves: RollupEntry[],
 ): Generator<{ head: RollupHead; children: RollupEntry[] }, void, RollupEntry> {
   let roots = leaves;
-  for (const { level, acrossStreams, fewestChildren } of TIERS) {
+  for (const { level, windowMs, acrossStreams, fewestChildren } of TIERS) {
     const families = new Map<string, RollupEntry[]>();
     const next = roots.filter((root) => root.level > level);
     for (const root of roots) {
       if (root.level > level) continue;
-      const key = `${Math.floor(root.minMs / LEVEL_MS[level])} ${acrossStreams ? root.labels : root.stream}`;
+      const key = `${Math.floor(root.minMs / windowMs)} ${acrossStreams ? root.labels : root.stream}`;
       if (!families.get(key)?.push(root)) families.set(key, [root]);
     }
     for (const children of families.values()) {
-      if (children.length < fewestChildren) {
+      const rows = children.reduce((sum, child) => sum + child.rows, 0);
+      if (children.length < (rows >= MANY_ROWS ? 2 : fewestChildren)) {
         next.push(...children);
         continue;
       }
