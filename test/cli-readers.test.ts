@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { createWriter } from '@kronicler/store/writer';
 import { afterAll, describe, expect, test } from 'vitest';
 import { widthOf } from '../packages/cli/src/terminal/text.ts';
-import { kr, krJson, makeProject, NODE, removeFolder, start } from './support/project.ts';
+import { KR, kr, krJson, makeProject, NODE, removeFolder, start } from './support/project.ts';
 import { EPOCH_NS, MS, writeShop, writeStore } from './support/stores.ts';
 
 const dir = makeProject({ 'src/empty.js': '' });
@@ -213,6 +213,31 @@ describe.concurrent('with a real program', () => {
       );
     } finally {
       child.kill('SIGKILL');
+      removeFolder(project);
+    }
+  });
+
+  test('kr top follows a running program, and gives the screen back', async () => {
+    const project = makeProject({
+      'app.js': 'function tick() {}\nsetInterval(tick, 20);',
+      'terminal.js': 'Object.assign(process.stdout, { isTTY: true, columns: 100, rows: 20 });',
+    });
+    const args = ['--import', './terminal.js', KR, 'top', '--interval', '100ms'];
+    const top = start(NODE, args, { cwd: project, env: { TERM: 'xterm' } });
+    let app = null;
+    try {
+      expect(await top.printed('q quit')).not.toContain('tick');
+      app = start(NODE, ['--import', 'kronicler/register', 'app.js'], {
+        cwd: project,
+        env: { KRONICLER_INCLUDE: 'app.js' },
+      });
+      await top.printed('tick');
+      top.child.kill('SIGINT');
+      const { code, stdout } = await top.done;
+      expect([code, stdout.slice(-8)]).toEqual([0, '\x1b[?1049l']);
+    } finally {
+      for (const each of [top, app]) each?.child.kill('SIGKILL');
+      await app?.done;
       removeFolder(project);
     }
   });

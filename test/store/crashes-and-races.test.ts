@@ -2,7 +2,7 @@ import { existsSync, readdirSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { build } from 'rolldown';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { openStore, statsNow } from '../../packages/query/src/index.ts';
 import { prune } from '../../packages/store/src/prune.ts';
 import { age, MINUTE, readRows, runLabels, scratchStore, segmentsIn, writeRun } from '../support/known-stores.ts';
@@ -110,6 +110,32 @@ test.each([
   }
   for (const ended of [...(await writers), await pruner.done]) expect(ended).toMatchObject({ code: 0, stderr: '' });
   expect(callCounts(source)).toEqual({ a: 6000, b: 6000 });
+});
+
+test('writers with one process id, host and millisecond, as containers can have, do not collide', async () => {
+  const dir = scratchStore();
+  const clock = vi.spyOn(Date, 'now').mockReturnValue(Date.now());
+  const runs = [];
+  try {
+    for (const name of ['a', 'b', 'c']) {
+      // Each has its own copy of the modules, and so of their counters.
+      vi.resetModules();
+      const { openRun } = await import('../support/known-stores.ts');
+      runs.push([name, openRun(dir, runLabels('same'))]);
+    }
+    for (const durationNs of [0, 1]) {
+      for (const [path, { add, flush }] of runs) {
+        add({ path, durationNs });
+        flush();
+      }
+    }
+    expect(new Set(segmentsIn(dir).map((name) => name.slice(0, 14))).size).toBe(1);
+  } finally {
+    for (const [, { writer }] of runs) writer.close();
+    clock.mockRestore();
+  }
+  prune(dir);
+  expect(callCounts(openStore(dir))).toEqual({ a: 2, b: 2, c: 2 });
 });
 
 test('a stream of rows outlives the files that it reads', () => {

@@ -1,5 +1,5 @@
 /** What the questions in index.ts return. Durations are nanoseconds in a `number`; points in time are `bigint`. */
-import type { RowDetails } from '@kronicler/store/writing';
+import type { RowDetails, Run } from '@kronicler/store/writing';
 import type { FunctionId } from './filter.ts';
 
 export type { RowDetails };
@@ -186,16 +186,7 @@ export interface Tree extends Answer {
 }
 
 /** One thread of one process. */
-export interface RunLabels {
-  id: string;
-  service: string;
-  release: string;
-  host: string;
-  pid: number;
-  threadId: number;
-  startedNs: bigint;
-  coarseClock?: boolean;
-}
+export type RunLabels = Run;
 
 export interface Call extends FunctionId {
   line: number;

@@ -19,7 +19,7 @@ export interface Column<Row> {
   align?: 'left' | 'right';
   /** When the table is too wide, columns with a rank go, the lowest first. One with no rank stays. */
   rank?: number;
-  /** It is not missed, so `hidden` leaves it out. */
+  /** It is not missed, so `hidden` leaves it out, and it goes when it has nothing to show. */
   quiet?: boolean;
   /** Text that may be cut: where, and to how many cells, beside `before`, until a column is given up instead. */
   shrink?: { cut: 'start' | 'middle' | 'end'; to: number };
@@ -84,7 +84,9 @@ function draw<Row>({ column, cells, width }: Laid<Row>, line: number, screen: Sc
 }
 
 export function layOut<Row>(columns: Column<Row>[], rows: readonly Row[], screen: Screen): Table {
-  const all = columns.map((column) => measure(column, rows));
+  const isBlank = ({ column, cells }: Laid<Row>): boolean =>
+    column.quiet === true && cells.every(({ before, text, after }, line) => line === 0 || before + text + after === '');
+  const all = columns.map((column) => measure(column, rows)).filter((laid) => !isBlank(laid));
   const kept = fit(all, screen.width);
   const lines = Array.from({ length: rows.length + 1 }, (_, line) =>
     kept
