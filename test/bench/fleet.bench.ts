@@ -153,8 +153,9 @@ async function steadyHost(home, server, rollupsOnly) {
     return (await Promise.all(bytes)).reduce((sum, each) => sum + each) / FUNCTIONS;
   };
   const [ofMinutes, ofHour] = [await bytesAt(0), await bytesAt(1)];
-  const inserts = async () => Number(await server.sql("SELECT value FROM system.events WHERE event = 'InsertQuery'"));
-  const [serverSeconds, insertsBefore, shipperMs] = [cpuSecondsOf(server), await inserts(), []];
+  const events = (name) => server.sql(`SELECT value FROM system.events WHERE event = '${name}'`).then(Number);
+  const [inserts, bytes] = [await events('InsertQuery'), await events('InsertedBytes')];
+  const [serverSeconds, shipperMs] = [cpuSecondsOf(server), []];
   for (let pass = 0; pass < passes; pass++) {
     host.work(PASS_SECONDS);
     const before = process.cpuUsage();
@@ -171,7 +172,8 @@ async function steadyHost(home, server, rollupsOnly) {
     ((cpuSecondsOf(server) - serverSeconds) * 1000) / passes,
     'ms',
   );
-  figure('  inserts', ((await inserts()) - insertsBefore) / passes, '');
+  figure('  inserts', ((await events('InsertQuery')) - inserts) / passes, '');
+  figure('  inserted, before compression', ((await events('InsertedBytes')) - bytes) / passes / 1e6, 'MB');
   if (rollupsOnly) figure("  on disk, a function's minute", ofMinutes / minutes, 'bytes');
   if (rollupsOnly) figure("  on disk, a function's hour so far", ofHour, 'bytes');
   await shipper.close();
