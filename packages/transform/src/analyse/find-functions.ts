@@ -10,6 +10,7 @@ import {
   ANONYMOUS,
   assignedName,
   handlerIn,
+  isClassAlias,
   isHoistedMock,
   isModuleExports,
   propertyName,
@@ -275,7 +276,8 @@ export function findFunctions(program: Program, markers: CommentMarkers, source:
         break;
       case 'AssignmentExpression':
         if (isModuleExports(node.left)) nameExport(node.right, scope, true);
-        else giveName(node.right, () => assignedName(node.left, scope.name, scope.self));
+        else if (!isClassAlias(node) || !labels.get(node.right)?.name)
+          giveName(node.right, () => assignedName(node.left, scope.name, scope.self));
         break;
       case 'TSExportAssignment':
         traits.usesCommonJs = true;

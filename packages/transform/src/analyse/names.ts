@@ -1,5 +1,5 @@
 /** The pieces that a function's qualified name is made of. */
-import type { CallExpression, Node } from 'oxc-parser';
+import type { AssignmentExpression, CallExpression, Node } from 'oxc-parser';
 import { isFunction, isIdentifier, stringValue, unwrap } from './syntax.ts';
 
 export const ANONYMOUS = '<anonymous>';
@@ -42,6 +42,11 @@ export function assignedName(target: Node, scope: string, self: string): string 
   if (path[0] === 'this') return qualify(self, path.slice(1).join('.'));
   if (path[0] === 'module' && path[1] === 'exports') path.shift();
   return qualify(scope, path[0] === 'exports' ? path.slice(1).join('.') || 'default' : path.join('.'));
+}
+
+/** The inner assignment of `let Cart = Cart_1 = class {}`, or of `_classThis`, which tsc makes of a decorated class. */
+export function isClassAlias({ left, right }: AssignmentExpression): boolean {
+  return right.type === 'ClassExpression' && left.type === 'Identifier' && /^_classThis|_\d+$/.test(left.name);
 }
 
 export function isModuleExports(target: Node): boolean {
