@@ -1,5 +1,5 @@
 /** `kr tsc` against tsc itself. The conformance suite has what the probes do. */
-import { existsSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, renameSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, describe, expect, test, vi } from 'vitest';
 import { linkCompilers } from './support/compilers.ts';
@@ -127,17 +127,21 @@ describe.concurrent.each(['typescript-5', 'typescript-6', 'typescript-7'])('%s',
   test.each([[['--watch']], [['-b', '--watch']]])('%j keeps the probes through edits and new files', async (args) => {
     const { dir, read, hasProbes } = project({});
     const { child, printed, done } = start(NODE, [KR, 'tsc', ...args], { cwd: dir });
+    // tsc 7 can compile a file between its creation and its first write, and then take it for up to date.
+    const save = (file, text) => {
+      writeFiles(dir, { draft: text });
+      renameSync(join(dir, 'draft'), join(dir, file));
+    };
     const soon = (check) => vi.waitFor(check, { timeout: 60_000, interval: 700 });
     try {
       await printed('Found 0 errors');
       expect(hasProbes()).toBe(true);
       // tsc announces its first build before it watches the folder, so a new file has to wait for the second.
       await soon(() => {
-        if (!read('dist/main.js').includes('twice'))
-          writeFiles(dir, { 'src/main.ts': MAIN.replaceAll('double', 'twice') });
+        if (!read('dist/main.js').includes('twice')) save('src/main.ts', MAIN.replaceAll('double', 'twice'));
         expect(read('dist/main.js')).toContain('site("twice"');
       });
-      writeFiles(dir, { 'src/added.ts': MAIN + WRONG });
+      save('src/added.ts', MAIN + WRONG);
       await printed('Found 1 error');
       expect([hasProbes(), hasProbes('dist/added.js')]).toEqual([true, true]);
     } finally {

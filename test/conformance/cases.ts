@@ -27,6 +27,8 @@ export interface Case extends CaseOptions {
   main: string;
   /** The sections of `expected.txt`. A case that is made by a program has `check` in its place. */
   expected?: Record<string, string>;
+  /** The format does not bear on the case, so a host that has this one builds no other. */
+  preferredFormat?: Format;
   /** What it prints without Kronicler, for a case too large to build twice. */
   plainOutput?: string;
   check?(output: string, calls: Calls): void;

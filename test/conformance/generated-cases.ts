@@ -32,6 +32,7 @@ console.log(JSON.stringify(paths));
     main,
     files: { [main]: source, 'support.js': SUPPORT },
     config: { include: ['**'] },
+    preferredFormat: traits.abandons ? 'cjs' : 'esm',
     needs: traits.using ? ['using', 'typescript'] : [],
     check(output, calls) {
       const lines = output.trimEnd().split('\n');

@@ -1,6 +1,9 @@
 /** What a file in `hosts/` is given, and what it gives back. README.md says how to add one. */
 import type { Options } from '@kronicler/config';
 
+/** Compilers make much garbage, and a larger young generation spares them most collections. */
+export const BUILD_FLAGS = ['--min-semi-space-size=64', '--max-semi-space-size=64'];
+
 export type Format = 'esm' | 'cjs';
 
 /** What a case may ask of a host, beyond the JavaScript of Node 20. */
@@ -53,6 +56,8 @@ export interface Host {
   skips?: Record<string, string>;
   /** Runs in a process of its own, once for each job. Import the compiler in here, so that listing hosts is cheap. */
   build?(job: Job): Promise<void> | void;
+  /** For a compiler that is slow to start: runs after every job's `build`, and compiles them all at once. */
+  finish?(jobs: Job[]): void;
   /** For a loader, which has no `build`: the command that runs the sources, up to the script's name. */
   command?(job: Job): string[];
 }

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { makeProject, NODE, ROOT, removeFolder, start, writeFiles } from '../support/project.ts';
 import { type Case, splitSections } from './cases.ts';
-import type { Format, Host } from './host.ts';
+import { BUILD_FLAGS, type Format, type Host } from './host.ts';
 import { type Project, writeProjects } from './projects.ts';
 import { type Calls, callsOfCase, readCalls } from './recorded-calls.ts';
 
@@ -70,8 +70,9 @@ export async function runHost(name: string, host: Host, casesByFormat: [Format, 
 async function build(name, jobs, dir) {
   writeFiles(dir, { 'jobs.json': JSON.stringify(jobs) });
   const args = [
+    ...BUILD_FLAGS,
     '--import',
-    'tsx',
+    'tsx/esm',
     join(HERE, 'build-host.mjs'),
     join(HERE, `hosts/${name}.ts`),
     join(dir, 'jobs.json'),
@@ -102,7 +103,9 @@ async function run(host: Host, projects: Project[], store: string) {
       KRONICLER_SAMPLING: 'off',
       KRONICLER_OVERFLOW: 'wait',
     };
-    const { code, stdout, stderr } = await start(command, ['--enable-source-maps', ...flags, ...args], {
+    // Only the folders of cases print stack traces, and a library's map is large.
+    if (batch.some(({ expected }) => expected)) flags.unshift('--enable-source-maps');
+    const { code, stdout, stderr } = await start(command, [...flags, ...args], {
       cwd: job.root,
       env,
       timeout: TIMEOUT_MS,

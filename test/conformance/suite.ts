@@ -31,9 +31,12 @@ export async function defineSuite(kind: 'fast' | 'slow') {
 
 export function defineHost(name: string, host: Host, cases: Case[]) {
   const canRun = (item) => !host.skips?.[item.name] && !item.needs.some((need) => host.lacks?.[need]);
-  const matrix = (host.formats ?? ['esm', 'cjs']).map((format): [Format, Case[]] => [
+  const formats = host.formats ?? ['esm', 'cjs'];
+  const formatsOf = (item) =>
+    item.formats ?? (formats.includes(item.preferredFormat) ? [item.preferredFormat] : formats);
+  const matrix = formats.map((format): [Format, Case[]] => [
     format,
-    cases.filter((item) => canRun(item) && (item.formats?.includes(format) ?? true)),
+    cases.filter((item) => canRun(item) && formatsOf(item).includes(format)),
   ]);
   if (matrix.every(([, items]) => items.length === 0)) return;
   describe.concurrent(name, () => {
