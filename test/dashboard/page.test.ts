@@ -7,7 +7,7 @@ import { formatCount } from '@kronicler/query/figures';
 import { plain } from '@kronicler/query/plain-text';
 import { prune } from '@kronicler/store/prune';
 import { parse } from 'csv-parse/sync';
-import type { Browser } from 'playwright-core';
+import type { Browser, Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { nameOf, writeMonth } from '../bench/month-of-calls.ts';
 import { describeWithBrowser, launchBrowser } from '../support/browser.ts';
@@ -26,42 +26,39 @@ describeWithBrowser('the dashboard', () => {
   let shopDir: string;
   let shop: ReturnType<typeof writeShopStore>;
   let browser: Browser;
+  let tab: Page;
   let shopServer: Mounted;
   beforeAll(async () => {
     scratch = makeFolder();
     shopDir = join(scratch, 'shop');
     shop = writeShopStore(shopDir, { dropped: 12 });
     [browser, shopServer] = await Promise.all([launchBrowser(), mount({ dir: shopDir, authorize: () => true })]);
+    tab = await browser.newPage({ reducedMotion: 'reduce', timezoneId: 'Asia/Kolkata' });
   });
   afterAll(async () => {
     await Promise.all([browser?.close(), shopServer?.close()]);
     removeFolder(scratch);
   });
 
-  async function visit({ origin }, hash = '', options = {}) {
-    const context = await browser.newContext({
-      viewport: { width: 1440, height: 900 },
-      reducedMotion: 'reduce',
-      timezoneId: 'Asia/Kolkata',
-      ...options,
-    });
-    const page = await context.newPage();
+  /** One tab serves every test, since a new one costs more than most tests do. */
+  async function visit({ origin }, hash = '', { width = 1440, colorScheme = 'light' as 'light' | 'dark' } = {}) {
     const faults = [];
-    await context.route(
+    await Promise.all([tab.setViewportSize({ width, height: 900 }), tab.emulateMedia({ colorScheme })]);
+    await tab.route(
       (url) => url.origin !== origin,
       (route) => faults.push(route.request().url()) && route.abort(),
     );
-    page.on('pageerror', (error) => faults.push(error));
-    page.on(
-      'console',
-      (message) => message.text().startsWith('Failed to load resource') || faults.push(message.text()),
-    );
+    tab.on('pageerror', (error) => faults.push(error));
+    tab.on('console', (message) => message.text().startsWith('Failed to load resource') || faults.push(message.text()));
     onTestFinished(async () => {
-      await context.close();
+      await tab.evaluate(() => localStorage.clear());
+      await tab.goto('about:blank');
+      await tab.unrouteAll();
+      for (const event of ['pageerror', 'console']) tab.removeAllListeners(event);
       expect(faults).toEqual([]);
     });
-    await page.goto(`${origin}/admin/timings#/${hash}`);
-    return page;
+    await tab.goto(`${origin}/admin/timings#/${hash}`);
+    return tab;
   }
 
   async function served(name, runs, options = { authorize: () => true }) {
@@ -335,7 +332,7 @@ describeWithBrowser('the dashboard', () => {
   });
 
   test('no view is wider than a phone', async () => {
-    const page = await visit(shopServer, '', { viewport: { width: 360, height: 700 } });
+    const page = await visit(shopServer, '', { width: 360 });
     for (const hash of [...VIEWS, PLACE_ORDER]) {
       await show(page, hash);
       expect([hash, await page.evaluate(() => document.documentElement.scrollWidth)]).toEqual([hash, 360]);
