@@ -6,6 +6,8 @@ import { text } from './sql.ts';
 import { schemaOf, TABLE_NAMES } from './tables.ts';
 
 const CREATE_TIMEOUT_MS = 200_000;
+/** More than an ordinary pass sends to a table, and less than a full batch of a backlog. */
+const SMALL_INSERT_BYTES = 8 * 2 ** 20;
 const NO_KEEPER = /no ((Zoo)?Keeper|DistributedDDL) configuration|DDL background thread is not initialized/i;
 
 export interface Schema {
@@ -111,7 +113,7 @@ export async function ensureSchema(connection: Connection): Promise<Schema> {
       // An import can span any number of days.
       ...(major >= 20 && { max_partitions_per_insert_block: '0' }),
       // The small inserts of many hosts are gathered into one part.
-      ...(major >= 23 && { async_insert: bytes < 2 ** 20 ? 1 : 0, wait_for_async_insert: 1 }),
+      ...(major >= 23 && { async_insert: bytes < SMALL_INSERT_BYTES ? 1 : 0, wait_for_async_insert: 1 }),
     }),
   };
 }
