@@ -2,9 +2,9 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { afterAll, afterEach, describe, expect, test, vi } from 'vitest';
-import { linkCompilers } from './support/compilers.ts';
-import { makeProject, node, removeFolder, writeFiles } from './support/project.ts';
+import { afterEach, describe, expect, test, vi } from 'vitest';
+import { compilerProject, succeed } from './support/compiler-project.ts';
+import { writeFiles } from './support/project.ts';
 import { snippets } from './support/snippets.ts';
 import { takeSites } from './support/stored-sites.ts';
 
@@ -18,24 +18,13 @@ const APP = {
 const BOTH = ['src/sum.js:1 sum ×1', 'src/sum.js:4 one ×1'];
 const OFF = { KRONICLER_ENABLED: 'false' };
 
-const folders = [];
-afterAll(() => folders.forEach(removeFolder));
 afterEach(() => {
   vi.restoreAllMocks();
   vi.unstubAllEnvs();
 });
 
 function project(set, files = {}) {
-  const dir = makeProject({ ...APP, ...files });
-  folders.push(dir);
-  linkCompilers(dir, set);
-  return dir;
-}
-
-async function succeed(dir, args, env = {}) {
-  const result = await node(dir, args, env);
-  expect(result.code, result.stdout + result.stderr).toBe(0);
-  return result;
+  return compilerProject([set], { ...APP, ...files });
 }
 
 describe.each(['babel-7', 'babel-8'])('%s', (set) => {

@@ -1,34 +1,20 @@
 /** `kr tsc` against tsc itself. The conformance suite has what the probes do. */
 import { existsSync, readFileSync, renameSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, describe, expect, test, vi } from 'vitest';
-import { linkCompilers } from './support/compilers.ts';
-import { KR, kr, makeProject, NODE, node, removeFolder, start, writeFiles } from './support/project.ts';
+import { describe, expect, test, vi } from 'vitest';
+import { compilerProject, TSC_OPTIONS } from './support/compiler-project.ts';
+import { KR, kr, NODE, node, start, writeFiles } from './support/project.ts';
 import { snippets } from './support/snippets.ts';
 import { takeSites } from './support/stored-sites.ts';
 
-const OPTIONS = {
-  target: 'es2022',
-  module: 'nodenext',
-  lib: ['es5'],
-  types: [],
-  skipLibCheck: true,
-  rootDir: 'src',
-  outDir: 'dist',
-};
 const tsconfig = (options = {}, rest = {}) =>
-  JSON.stringify({ compilerOptions: { ...OPTIONS, ...options }, include: ['src'], ...rest });
+  JSON.stringify({ compilerOptions: { ...TSC_OPTIONS, ...options }, include: ['src'], ...rest });
 const MAIN = '// @capture\nexport function double(n: number) {\n  return n * 2;\n}\ndouble(2);\n';
 const WRONG = 'export const wrong: string = 1;\n';
 
-const folders = [];
-afterAll(() => folders.forEach(removeFolder));
-
 describe.concurrent.each(['typescript-5', 'typescript-6', 'typescript-7'])('%s', (set) => {
   function project(files) {
-    const dir = makeProject({ 'tsconfig.json': tsconfig(), 'src/main.ts': MAIN, ...files });
-    folders.push(dir);
-    linkCompilers(dir, set);
+    const dir = compilerProject([set], { 'tsconfig.json': tsconfig(), 'src/main.ts': MAIN, ...files });
     const read = (file) => readFileSync(join(dir, file), 'utf8');
     return {
       dir,

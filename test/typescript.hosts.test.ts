@@ -2,45 +2,24 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { afterAll, describe, expect, test, vi } from 'vitest';
-import { linkCompilers } from './support/compilers.ts';
+import { describe, expect, test, vi } from 'vitest';
+import { compilerProject, succeed, TSC_OPTIONS } from './support/compiler-project.ts';
 import { installNode } from './support/peers.ts';
-import { KR, makeProject, NODE, node, removeFolder, start, writeFiles } from './support/project.ts';
+import { KR, NODE, node, start, writeFiles } from './support/project.ts';
 import { snippets } from './support/snippets.ts';
 import { takeSites } from './support/stored-sites.ts';
 
-const OPTIONS = {
-  target: 'es2022',
-  module: 'nodenext',
-  lib: ['es5'],
-  types: [],
-  skipLibCheck: true,
-  rootDir: 'src',
-  outDir: 'dist',
-};
 const MAIN = 'export function double(n: number): number {\n  return n * 2;\n}\ndouble(2);\n';
 const DOUBLE = ['src/main.ts:1 double ×1'];
 
-const folders = [];
-afterAll(() => folders.forEach(removeFolder));
-
 function project(sets, files = {}, options = {}) {
-  const tsconfig = JSON.stringify({ compilerOptions: { ...OPTIONS, ...options }, include: ['src'] });
-  const dir = makeProject({
+  const tsconfig = JSON.stringify({ compilerOptions: { ...TSC_OPTIONS, ...options }, include: ['src'] });
+  return compilerProject(sets, {
     'package.json': '{ "name": "app" }',
     'tsconfig.json': tsconfig,
     'src/main.ts': MAIN,
     ...files,
   });
-  folders.push(dir);
-  for (const set of sets) linkCompilers(dir, set);
-  return dir;
-}
-
-async function succeed(dir, args, env = {}) {
-  const result = await node(dir, args, env);
-  expect(result.code, result.stdout + result.stderr).toBe(0);
-  return result;
 }
 
 describe.each(['typescript-5', 'typescript-6'])('%s', (set) => {

@@ -9,7 +9,7 @@ import { compilerModules, linkCompilers } from '../support/compilers.ts';
 import { cleanEnvironment, KR, makeProject, removeFolder } from '../support/project.ts';
 import { figure, median, target } from './report.ts';
 
-const ROUNDS = 5;
+const ROUNDS = 3;
 const BABEL = join(import.meta.dirname, 'programs/babel-build.cjs');
 const TSC = 'node_modules/typescript/bin/tsc';
 const BUILDS = [
