@@ -38,6 +38,34 @@ describe.concurrent('Vite', () => {
     context.expect(await takeCalls(dir)).toEqual({ [SITE]: 2, 'src/cart.ts:7 tax': 1 });
   });
 
+  test("Fast Refresh still sees a change in a captured component's hooks", async (context) => {
+    const component = (hooks, text) => `import { useState } from './react.js';
+      const useTitle = () => useState('title');
+      // @capture
+      export function App() { ${hooks}; return '${text}'; }`;
+    const files = {
+      'react.js': 'export const useState = () => [];',
+      'first.jsx': component('const [a] = useState(0)', 'one'),
+      'reworded.jsx': component('const [a] = useState(0)', 'two'),
+      'other-state.jsx': component('const [a] = useState(1)', 'one'),
+      'added.jsx': component('const [a] = useState(0); useTitle()', 'one'),
+    };
+    // What @vitejs/plugin-react turns on.
+    const { stdout } = await withVite(
+      context,
+      files,
+      `const react = { name: 'vite:react-refresh', config: () => ({ oxc: { jsx: { runtime: 'classic', refresh: true }, jsxRefreshInclude: /jsx$/ } }) };
+      const server = await vite.createServer({ ...config, plugins: [react, kronicler()], server: { middlewareMode: true, ws: false, watch: null } });
+      for (const name of ['first', 'reworded', 'other-state', 'added'])
+        console.log(/_s\\d*\\(App, (.*?);/s.exec((await server.transformRequest('/' + name + '.jsx')).code)[1].replace(/\\s/g, ''));
+      await server.close();`,
+    );
+    const [first, reworded, otherState, added] = stdout.split('\n');
+    context.expect(reworded).toBe(first);
+    context.expect(new Set([first, otherState, added]).size).toBe(3);
+    context.expect(added).toContain('[useTitle]');
+  });
+
   test('libraries record in Node, in every format', async (context) => {
     const { dir, stdout, read } = await withVite(
       context,

@@ -10,6 +10,7 @@ export interface TransformRequest {
   wantsMap: boolean;
   warn(message: string): void;
   originalLine?: PlanOptions['originalLine'];
+  fastRefresh?: boolean;
 }
 
 export interface BundlerTransform {
@@ -38,11 +39,11 @@ export function createBundlerTransform(settings: Settings, traits: BundlerTraits
 
   return {
     accepts,
-    transform(code, id, { wantsMap, warn, originalLine }) {
+    transform(code, id, { wantsMap, warn, ...options }) {
       if (!accepts(id)) return undefined;
       const path = pathOf(id);
       const isModule = (): boolean => traits.isModule(path);
-      const { output, warnings } = rewriter.rewrite(code, path, { isModule, originalLine });
+      const { output, warnings } = rewriter.rewrite(code, path, { ...options, isModule });
       unparsed.delete(path);
       for (const warning of warnings) {
         if (warning.code === 'unparsed') unparsed.set(path, warning.message);

@@ -6,6 +6,7 @@ import {
   mayCapture,
   type PlanOptions,
   planFile,
+  type RewriteOptions,
   type Rewritten,
   rewrite,
   type Warning,
@@ -25,7 +26,7 @@ export interface Outcome {
 export interface Rewriter {
   /** `undefined` for a file that need not be read. */
   rulesFor(path: string): FileRules | undefined;
-  rewrite(text: string, path: string, options?: PlanOptions): Outcome;
+  rewrite(text: string, path: string, options?: PlanOptions & RewriteOptions): Outcome;
 }
 
 export function createRewriter(settings: Settings): Rewriter {
@@ -38,7 +39,7 @@ export function createRewriter(settings: Settings): Rewriter {
       if (!rules || !mayCapture(text, rules)) return { warnings: [] };
       if (COMPONENT_FILE.test(path)) return rewriteComponent(text, path, rules);
       const plan = planFile(text, rules, options);
-      return { output: plan && rewrite(text, plan), warnings: plan?.warnings ?? [] };
+      return { output: plan && rewrite(text, plan, options), warnings: plan?.warnings ?? [] };
     },
   };
 }

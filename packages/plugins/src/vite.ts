@@ -45,9 +45,11 @@ export default function kronicler(given?: ViteOptions): Plugin {
       order: 'pre',
       filter: { id: /\.(?:[cm]?[jt]s|[jt]sx|vue|svelte)(?:\?|$)/ },
       handler(code, id) {
-        const { command, build } = this.environment.config;
+        const { command, build, consumer, plugins } = this.environment.config;
         const wantsMap = command === 'serve' || Boolean(build.sourcemap);
-        return files.transform(code, id, { wantsMap, warn: (message) => this.warn(message) });
+        const fastRefresh =
+          command === 'serve' && consumer === 'client' && plugins.some(({ name }) => name.startsWith('vite:react'));
+        return files.transform(code, id, { wantsMap, fastRefresh, warn: (message) => this.warn(message) });
       },
     },
     ...withDashboard(pageHooks, () => settings),

@@ -79,6 +79,15 @@ export interface Site {
   hoists: Hoist[];
   /** Edits to the function's own code, outer before inner. Those of nested functions are in their own sites. */
   steps: Step[];
+  /** The calls of React hooks in the function's own code. */
+  hooks: HookCall[];
+}
+
+export interface HookCall {
+  /** As `useState` or `React.useState`. */
+  callee: string;
+  /** The declaration that takes its result, or else the call. */
+  span: Span;
 }
 
 export interface Operand extends Span {

@@ -70,6 +70,14 @@ export function routeName(call: CallExpression): string | undefined {
   return qualify(owner.join('.'), `${method.name}(${JSON.stringify(path)})`);
 }
 
+/** `useThing` or `Library.useThing`, as React spells a hook. */
+export function hookName(callee: Node): string | undefined {
+  if (callee.type === 'Identifier') return /^use[A-Z]/.test(callee.name) ? callee.name : undefined;
+  if (callee.type !== 'MemberExpression' || callee.computed || callee.object.type !== 'Identifier') return undefined;
+  const name = hookName(callee.property);
+  return name && `${callee.object.name}.${name}`;
+}
+
 /** Test runners move these calls above the imports, out of the reach of the runtime. */
 export function isHoistedMock(call: CallExpression): boolean {
   const method = methodOf(call);

@@ -16,7 +16,7 @@ export function planBody(found: FoundFunction, source: SourceFile): SiteBody | s
   if (!body) return 'it has no body';
   if (found.touchesWith) return 'a "with" statement could intercept its probes';
   const survey = surveyBody(node, body, source);
-  const { awaits } = survey;
+  const { awaits, hooks } = survey;
   if (body.type !== 'BlockStatement') {
     const span = spanOf(body);
     return {
@@ -26,6 +26,7 @@ export function planBody(found: FoundFunction, source: SourceFile): SiteBody | s
       result: operandOf(body),
       hoists: [],
       steps: survey.steps,
+      hooks,
       awaits,
     };
   }
@@ -51,6 +52,7 @@ export function planBody(found: FoundFunction, source: SourceFile): SiteBody | s
     shape: labelled ? 'labelled' : 'direct',
     hoists: findHoists(content, parameters, survey),
     steps: labelled ? steps : steps.filter((step) => step.kind !== 'keep-result'),
+    hooks,
     awaits,
   };
 }

@@ -1,6 +1,7 @@
 /** One walk over a function's own code, which finds where it returns and suspends. */
 import type { BlockStatement, ForOfStatement, Node, TryStatement, VariableDeclaration } from 'oxc-parser';
-import type { Operand, Resource, Span, Step, Suspension } from '../plan.ts';
+import type { HookCall, Operand, Resource, Span, Step, Suspension } from '../plan.ts';
+import { hookName } from './names.ts';
 import type { SourceFile } from './source-file.ts';
 import {
   type AnyFunction,
@@ -21,6 +22,7 @@ export interface Survey {
   /** Every function declaration, at the top of the body or in a nested block. */
   declaredFunctions: string[];
   callsEval: boolean;
+  hooks: HookCall[];
 }
 
 export function operandOf(node: Node): Operand {
@@ -36,6 +38,7 @@ export function surveyBody(fn: AnyFunction, body: Node, source: SourceFile): Sur
     variables: new Set(),
     declaredFunctions: [],
     callsEval: false,
+    hooks: [],
   };
   /** Where the labels of a labelled statement start. */
   const labelStarts = new Map<Node, number>();
@@ -175,9 +178,13 @@ export function surveyBody(fn: AnyFunction, body: Node, source: SourceFile): Sur
         if (node.cases.some(({ consequent }) => consequent.some(isAwaitUsing)))
           steps.push({ kind: 'leave', ...withLabels(node) });
         break;
-      case 'CallExpression':
+      case 'CallExpression': {
         survey.callsEval ||= isIdentifier(unwrap(node.callee), 'eval');
+        const callee = hookName(node.callee);
+        if (callee)
+          survey.hooks.push({ callee, span: spanOf(statement?.type === 'VariableDeclaration' ? statement : node) });
         break;
+      }
     }
     forEachChild(node, visit, statement);
   }

@@ -1,6 +1,7 @@
 import type { Plan } from '../plan.ts';
 import { Edits, type Rewritten } from './edits.ts';
 import { footerCode, headerCode } from './file-code.ts';
+import { hookSignatureCode } from './hook-signature.ts';
 import { editSite } from './site-code.ts';
 
 export interface RewriteOptions {
@@ -8,6 +9,8 @@ export interface RewriteOptions {
   runtime?: string;
   /** Puts the header and the footer at this position, between `open` and `close`, and not around the statements. */
   fileCodeAt?: { position: number; open: string; close: string };
+  /** The output goes on to React's Fast Refresh. */
+  fastRefresh?: boolean;
 }
 
 /** Applies a plan to the text that it was made from. Returns `undefined` if it changes nothing. */
@@ -24,7 +27,9 @@ export function rewrite(text: string, plan: Plan, options: RewriteOptions = {}):
       edits.wrap(plan.statements, header, `;${footerCode(plan)}`);
     }
   }
-  for (let index = 0; index < plan.sites.length; index++) editSite(edits, plan, index);
+  for (const [index, site] of plan.sites.entries()) {
+    editSite(edits, plan, index, options.fastRefresh ? hookSignatureCode(site, text) : '');
+  }
   for (const removal of plan.removals) {
     edits.replace(removal, removal.filler);
     if (removal.comma !== undefined) edits.replace({ start: removal.comma, end: removal.comma + 1 }, '');

@@ -4,10 +4,12 @@ import type { Edits } from './edits.ts';
 import { siteBinding } from './file-code.ts';
 import { editStep, editValue } from './step-code.ts';
 
-export function editSite(edits: Edits, plan: Plan, index: number): void {
+/** `before` is statements to put ahead of the entry probe. */
+export function editSite(edits: Edits, plan: Plan, index: number, before: string): void {
   const site = plan.sites[index];
   const $ = plan.localPrefix;
-  const { open, close } = contentCode(plan, site, siteBinding(plan, index));
+  const { open: enter, close } = contentCode(plan, site, siteBinding(plan, index));
+  const open = before + enter;
   if (site.result) {
     edits.wrap(site.content, `{${open}`, `${close}}`);
     editValue(edits, site.result);
