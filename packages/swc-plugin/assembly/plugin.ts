@@ -4,6 +4,7 @@ import { mayHoldMarker, planFile } from './analyse/plan-file';
 import { source } from './analyse/source-file';
 import { Writer } from './cbor/writer';
 import { rulesFor } from './config/file-rules';
+import { locateFile } from './config/locate-file';
 import { resolve } from './config/paths';
 import { loadSettings } from './config/settings';
 import { printProgram } from './emit/code';
@@ -23,7 +24,7 @@ export function transform(start: usize, length: usize, unresolvedMark: u32): Wri
   const cwd = resolve('/', workingDirectory());
   const settings = loadSettings(pluginOptions(), cwd);
   const name = fileName();
-  const path = resolve(cwd, name === '' ? UNNAMED : name);
+  const path = locateFile(name === '' ? UNNAMED : name, cwd, settings.workspace);
   if (hasFailed() || isDeclarationFile(path)) return null;
   const rules = rulesFor(path, settings);
   if (!rules || hasFailed()) return null;

@@ -16,6 +16,7 @@ import { Node } from '../tree/node';
 import { Field, Flag } from '../tree/vocabulary';
 import { FoundFunction } from './find-functions';
 import { Role } from './label';
+import { isClosureParameter } from './lifted-functions';
 import { planBody } from './plan-site';
 import { source } from './source-file';
 import { addBoundNames } from './syntax';
@@ -78,7 +79,9 @@ function giveOptions(site: Site, options: Value, fn: Node): void {
   site.options = options;
   site.keepsError = options.isOn('errors') || options.isOn('preset');
   if (!options.isOn('args') && !options.isOn('preset')) return;
-  const parameters = addBoundNames(fn.child(Field.Parameters), []).filter((name: Node) => !name.spells('this'));
+  const parameters = addBoundNames(fn.child(Field.Parameters), []).filter(
+    (name: Node) => !name.spells('this') && !isClosureParameter(name),
+  );
   const names = new Value(Type.List);
   names.key = 'parameters';
   names.items = parameters.map<Value>((name: Node) => scalar(Type.Text, name.text));

@@ -3,6 +3,7 @@ import { Value } from '../config/value';
 import { NONE, Node } from '../tree/node';
 import { Field, Flag, Kind } from '../tree/vocabulary';
 import { Label, labelOf, Role } from './label';
+import { liftedFrom, noteLiftedFunctions } from './lifted-functions';
 import { isRewrittenKey, isStrandedDeclarator, isWrittenClass, isWrittenFunction, namespaceOf } from './lowering';
 import { mergeOptions } from './marker-options';
 import { holdsFunction, markerTargets } from './marker-targets';
@@ -13,6 +14,7 @@ import {
   ANONYMOUS,
   assignedName,
   handlerIn,
+  isClassAlias,
   isHoistedMock,
   isModuleExports,
   propertyName,
@@ -76,6 +78,7 @@ export class FunctionFinder {
 
   /** Leaves `functions` in source order, which lowering may have changed. */
   run(program: Node): void {
+    noteLiftedFunctions(program);
     this.visitChildren(program, new Scope('', '', null, false, false));
     this.functions.sort((a: FoundFunction, b: FoundFunction) => a.position - b.position);
   }
@@ -99,6 +102,9 @@ export class FunctionFinder {
         if (!isWrittenClass(node)) break;
         this.visitClass(node, scope);
         return;
+      case Kind.Identifier:
+        this.visitLifted(liftedFrom(node), scope);
+        break;
       case Kind.Object:
         this.visitObject(node, scope);
         return;
@@ -131,6 +137,13 @@ export class FunctionFinder {
         break;
     }
     this.visitChildren(node, scope);
+  }
+
+  /** Only the first reference stands where the function did. */
+  private visitLifted(fn: Node, scope: Scope): void {
+    if (!fn.exists || fn.has(Flag.Moved)) return;
+    fn.raise(Flag.Moved);
+    this.visit(fn, scope);
   }
 
   private visitNamespace(node: Node, id: Node, scope: Scope): void {
@@ -254,6 +267,7 @@ export class FunctionFinder {
       this.nameExport(value, scope, true);
       return;
     }
+    if (isClassAlias(node) && labelIfAny(value).name !== null) return;
     const name = assignedName(target, scope.name, scope.self);
     if (name !== null) this.giveName(value, name, false);
   }

@@ -1,5 +1,6 @@
 import { Node } from '../tree/node';
 import { Field, Kind } from '../tree/vocabulary';
+import { liftedFrom } from './lifted-functions';
 import { isWrittenClass, isWrittenFunction } from './lowering';
 import { isClass, isFunction, isLogical, unwrap } from './syntax';
 
@@ -52,7 +53,7 @@ function targetsOfCall(call: Node): Node[] {
 }
 
 export function holdsFunction(node: Node): bool {
-  if (isFunction(node) && isWrittenFunction(node)) return true;
+  if ((isFunction(node) && isWrittenFunction(node)) || liftedFrom(node).exists) return true;
   for (let child = node.first; child.exists; child = child.next) if (holdsFunction(child)) return true;
   return false;
 }

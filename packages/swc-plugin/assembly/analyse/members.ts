@@ -2,6 +2,7 @@
 import { NONE, Node } from '../tree/node';
 import { Field, Flag, Kind, MethodKind } from '../tree/vocabulary';
 import { Role } from './label';
+import { liftedFrom } from './lifted-functions';
 import { isWrittenClass, modifiersBefore } from './lowering';
 import { scan } from './scan';
 import { isFunction } from './syntax';
@@ -20,6 +21,8 @@ export class Member {
     this.value = value;
     this.role = roleOf(node);
     this.start = node.isOriginal ? node.start : node.kind === Kind.Method ? value.start : key.start;
+    const lifted = liftedFrom(value);
+    if (lifted.exists) this.start = min(this.start, lifted.start);
   }
 
   /** Where its key starts. SWC loses the position of a decorated member's computed key. */

@@ -71,6 +71,17 @@ export function assignedName(target: Node, scope: string, self: string): string 
   return qualify(scope, path.length > 1 ? path.slice(1).join('.') : 'default');
 }
 
+/** The inner assignment of `let Cart = Cart_1 = class {}`, or of `_classThis`, which tsc makes of a decorated class. */
+export function isClassAlias(node: Node): bool {
+  const left = node.child(Field.Left);
+  const holdsClass = node.kind === Kind.Assignment && node.child(Field.Right).kind === Kind.ClassExpression;
+  if (!holdsClass || left.kind !== Kind.Identifier) return false;
+  const name = left.text;
+  let stem = name.length;
+  while (isDigit(name.charCodeAt(stem - 1))) stem--;
+  return name.startsWith('_classThis') || (stem < name.length && name.charAt(stem - 1) === '_');
+}
+
 export function isModuleExports(target: Node): bool {
   const path = pathOf(target);
   return path !== null && (path.join('.') === 'exports' || path.join('.') === 'module.exports');

@@ -1,6 +1,7 @@
 /** Small questions about the tree. */
 import { Node } from '../tree/node';
 import { BinaryOperator, Field, Kind } from '../tree/vocabulary';
+import { liftedFrom } from './lifted-functions';
 import { originalInside } from './lowering';
 
 /** The expression inside any parentheses and type assertions. */
@@ -11,6 +12,8 @@ export function skipWrappers(node: Node): Node {
 /** The user's expression, inside wrappers and whatever SWC has put around it. */
 export function unwrap(node: Node): Node {
   const inner = skipWrappers(node);
+  const lifted = liftedFrom(inner);
+  if (lifted.exists) return lifted;
   return inner.isOriginal ? inner : skipWrappers(originalInside(inner));
 }
 

@@ -34,6 +34,8 @@ export class Settings {
   rules: Rule[] = [];
   /** The version of SWC, where the user has named it. */
   swc: string = '';
+  /** Under Turbopack, the folder that `kronicler/swc-config` takes for its root. */
+  workspace: string = '';
 
   /** Lays checked options over those applied before. */
   apply(options: Value): void {
@@ -48,6 +50,7 @@ export class Settings {
       else if (key === 'anonymous') this.anonymous = option.isTrue;
       else if (key === 'rules') this.rules = option.items.map<Rule>((rule: Value) => toRule(rule));
       else if (key === 'swc') this.swc = option.text;
+      else if (key === 'workspace') this.workspace = option.text;
       else if (key === 'settle') this.settle = option.isTrue ? ['*'] : toList(option);
     }
   }

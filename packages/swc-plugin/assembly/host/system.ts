@@ -73,6 +73,12 @@ export function readFile(path: string, maxMiB: i32): FileContent | null {
   return content;
 }
 
+export function exists(path: string): bool {
+  if (open(path, RIGHT_TO_READ) !== 0) return false;
+  fd_close(load<i32>(RESULT));
+  return true;
+}
+
 /** The names in a folder, as far as one chunk holds them. */
 export function listFolder(path: string): string[] {
   const names: string[] = [];
