@@ -12,7 +12,7 @@ const { dependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'ut
 export function installedProject({ onTestFinished }, files, packages = [], from = ROOT) {
   const dir = makeFolder({ 'package.json': '{ "name": "app", "type": "module" }', ...files });
   onTestFinished(() => removeFolder(dir));
-  for (const name of ['package.json', 'dist']) {
+  for (const name of ['package.json', 'dist', 'swc']) {
     cpSync(join(ROOT, name), join(dir, 'node_modules/kronicler', name), { recursive: true });
   }
   for (const name of Object.keys(dependencies)) linkPackage(dir, name);

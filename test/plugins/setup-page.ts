@@ -12,12 +12,12 @@ const SOURCES = {
     'type Cents = number;\nfunction price(n: Cents) {\n  return n * 2;\n}\nconsole.log(price(1) + price(2));\n',
 };
 
-export function testSection(heading, packages, install = () => undefined) {
+export function testSection(heading, packages, install = () => undefined, page = 'setup.md') {
   test.concurrent(`the set-up for ${heading}, as documented, records calls`, async (context) => {
     const dir = installedProject(context, SOURCES, packages, install());
     const bin = linkPrograms(dir, ['kronicler', ...packages]);
     const env = { PATH: [bin, dirname(NODE), process.env.PATH].join(delimiter) };
-    const blocks = snippets('setup.md', heading);
+    const blocks = snippets(page, heading);
     let source = blocks.join('');
     for (const block of blocks) {
       const file = /^\/\/ (\S+)\n/.exec(block)?.[1];

@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { compilerModules } from '../support/compilers.ts';
-import { ROOT } from '../support/project.ts';
-import { compile, expectedOf, type Request } from './compile.ts';
+import { krJson, makeProject, node, ROOT, removeFolder, writeFiles } from '../support/project.ts';
+import { compile, compileIn, expectedOf, type Request } from './compile.ts';
 import * as sources from './sources.ts';
 
 const EVERYTHING = { include: '**', anonymous: true };
@@ -60,14 +60,32 @@ async function expectAllSame(requests: Request[]) {
   return results.flatMap(({ sites }) => sites).length;
 }
 
-test.concurrent('on every function of the TypeScript compiler and of RxJS', async () => {
+test.concurrent('on every function of RxJS', async () => {
   const rxjs = join(compilerModules('nest'), 'rxjs/src');
   const paths = readdirSync(rxjs, { recursive: true, encoding: 'utf8' }).filter((path) => path.endsWith('.ts'));
-  const requests = [
-    { text: readFileSync(join(ROOT, 'node_modules/typescript/lib/typescript.js'), 'utf8'), file: 'typescript.js' },
-    ...paths.map((file) => ({ text: readFileSync(join(rxjs, file), 'utf8'), file })),
-  ];
-  expect(await expectAllSame(requests.map((request) => ({ ...request, plugin: EVERYTHING })))).toBeGreaterThan(20_000);
+  const requests = paths.map((file) => ({ text: readFileSync(join(rxjs, file), 'utf8'), file, plugin: EVERYTHING }));
+  expect(await expectAllSame(requests)).toBeGreaterThan(900);
+});
+
+test.concurrent('on every function of the TypeScript compiler, whose output is unchanged', async ({
+  onTestFinished,
+}) => {
+  const original = join(ROOT, 'node_modules/typescript/lib/typescript.js');
+  const text = readFileSync(original, 'utf8');
+  const request = { text, file: 'typescript.cjs', plugin: EVERYTHING, swc: { isModule: false } };
+  const dir = makeProject({ 'input.ts': sources.TYPES + sources.DECORATORS });
+  onTestFinished(() => removeFolder(dir));
+  const [result] = await compileIn(dir, '1.16', [request]);
+  expectSame(result, request);
+  expect(result.sites.length).toBeGreaterThan(20_000);
+
+  writeFiles(dir, { 'typescript.cjs': result.code });
+  const transpile = `require(process.argv[1]).transpile(fs.readFileSync('input.ts', 'utf8'), { target: 2 })`;
+  const plain = await node(dir, ['-p', transpile, original]);
+  expect(plain.stdout).toContain('__esDecorate');
+  expect(await node(dir, ['-p', transpile, './typescript.cjs'], { KRONICLER_OVERFLOW: 'wait' })).toEqual(plain);
+  const { functions } = await krJson(dir, ['stats']);
+  expect(functions.find(({ name }) => name === 'transpileWorker')).toMatchObject({ calls: 1 });
 });
 
 test.concurrent('for globs and function patterns', async () => {

@@ -140,6 +140,8 @@ export const SLOPPY = `
 function intercepted(o) { with (o) { return function inside() {}; } }
 function asm() { 'use asm'; function inner() {} }
 module.exports = { named() {}, nested: { deep: () => 1 } };
+let Cart = Cart_1 = class { add() {} }, Box = _classThis = class { add() {} }, A = B1 = class { add() {} };
+lone_2 = class { add() {} };
 Thing.prototype.method = function () { this.callback = () => 1; };
 label: for (;;) switch (a) { case 1: do { var twin = () => 1; } while ((twin = () => 2)); }
 `;

@@ -6,7 +6,6 @@ import { runWebpack } from './webpack-config.ts';
 /** The Wasm plugin in rspack's built-in loader. */
 export default {
   install: installBundlers,
-  formats: ['esm'],
   async build(job) {
     const plugin = enterProjects(job);
     const rules = ['js', 'cjs', 'mjs', 'jsx', 'ts', 'tsx'].map((extension) => ({
