@@ -7,8 +7,7 @@ import { type Pages, pagesIn } from './pages.ts';
 /** Gives `length` bytes of a file, or fewer at its end. They stay valid. */
 export type ReadBytes = (offset: number, length: number) => Buffer;
 
-export function readAt(fd: number, offset: number, length: number): Buffer {
-  const bytes = Buffer.allocUnsafe(length);
+export function readAt(fd: number, offset: number, length: number, bytes: Buffer = Buffer.allocUnsafe(length)): Buffer {
   let filled = 0;
   while (filled < length) {
     const count = readSync(fd, bytes, filled, length - filled, offset + filled);

@@ -1,4 +1,5 @@
 /** Which rollups a sealed segment adds up in advance, so that a wide question reads few of them. */
+import { createSink, putBytes, written } from './bytes.ts';
 import type { FramePlace } from './frame.ts';
 import { DAY_LEVEL, HOUR_LEVEL, LEVEL_MS, type RollupHead } from './heads.ts';
 import { pagesOf } from './pages.ts';
@@ -63,22 +64,38 @@ export function spanOf(parts: RollupHead[], level: number, stream: number): Roll
 
 /** Bytes of rollups that are held, and added, in one step. */
 const STEP_BYTES = 4 * 2 ** 20;
+/** Reads below this are not worth making the slab for. */
+const SMALL_BYTES = 65_536;
 
-/** Adds any number of rollups in bounded memory. `open` may pass one over by returning nothing. */
+/**
+ * Adds any number of rollups in bounded memory. `open` may pass one over by returning nothing. It can read into `room`,
+ * which each step uses again: fresh buffers would pile up until the next collection.
+ */
 export function* sumInSteps<T extends { length: number }>(
   parts: T[],
-  open: (part: T) => Addend | undefined,
+  open: (part: T, room: (length: number) => Buffer) => Addend | undefined,
 ): Generator<void, Buffer> {
   const same = (id: number): number => id;
+  let slab: Buffer | undefined;
+  let taken = 0;
+  const room = (length: number): Buffer => {
+    if (length < SMALL_BYTES || taken + length > 2 * STEP_BYTES) return Buffer.allocUnsafe(length);
+    slab ??= Buffer.allocUnsafeSlow(2 * STEP_BYTES);
+    taken += length;
+    return slab.subarray(taken - length, taken);
+  };
+  const sum = createSink(0);
   let held: Addend[] = [];
   let bytes = 0;
   for (const part of parts) {
     if (bytes > STEP_BYTES) {
-      held = [{ pages: pagesOf(Buffer.from(sumRollups(held))), site: same, path: same }];
-      bytes = 0;
+      const pages = sumRollups(held);
+      sum.length = bytes = taken = 0;
+      putBytes(sum, pages);
+      held = [{ pages: pagesOf(written(sum)), site: same, path: same }];
       yield;
     }
-    const addend = open(part);
+    const addend = open(part, room);
     if (addend) held.push(addend);
     bytes += part.length;
   }

@@ -109,13 +109,17 @@ export interface Addend {
 
 const siteSums = createCellTable();
 const pathSums = createCellTable();
+/** Each site's histograms form a chain: the part before (or 0), then the source, start, end and first bucket. */
+const PART = 5;
+let parts = new Int32Array(0);
+let lastParts = new Int32Array(0);
 
 export function sumRollups(addends: Addend[]): Buffer {
   clearCells(siteSums);
   clearCells(pathSums);
   const sources = addends.map(({ pages }) => pages.read(HISTOGRAMS_PAGE) ?? cursorOver(Buffer.alloc(0)));
-  /** By site: the source, start, end and first bucket of each of its histograms. */
-  const parts = new Map<number, number[]>();
+  lastParts.fill(0);
+  let partsEnd = PART;
   const resources = new Map<number, Resources>();
   for (const [index, addend] of addends.entries()) {
     forEachCell(addend.pages, SITES_PAGE, (id, cell) => {
@@ -123,8 +127,15 @@ export function sumRollups(addends: Addend[]): Buffer {
       const at = cellOf(siteSums, site);
       addCell(siteSums.cells, at, cell);
       const start = skip(sources[index], cell[HISTOGRAM_BYTES]);
-      if (!parts.has(site)) parts.set(site, []);
-      parts.get(site)?.push(index, start, sources[index].at, bucketOf(cell[MIN_NS]));
+      parts = withRoom(parts, partsEnd + PART);
+      lastParts = withRoom(lastParts, site + 1);
+      parts[partsEnd] = lastParts[site];
+      parts[partsEnd + 1] = index;
+      parts[partsEnd + 2] = start;
+      parts[partsEnd + 3] = sources[index].at;
+      parts[partsEnd + 4] = bucketOf(cell[MIN_NS]);
+      lastParts[site] = partsEnd;
+      partsEnd += PART;
     });
     forEachResources(addend.pages, (id, figures) => addResources(resources, addend.site(id), figures));
     forEachCell(addend.pages, PATHS_PAGE, (id, cell) => {
@@ -134,9 +145,8 @@ export function sumRollups(addends: Addend[]): Buffer {
     });
   }
   return encodeRollup(siteSums, pathSums, resources, (site, buckets) => {
-    const list = parts.get(site) ?? [];
-    for (let i = 0; i < list.length; i += 4) {
-      addHistogram(cursorOver(sources[list[i]].bytes, list[i + 1], list[i + 2]), buckets, list[i + 3]);
+    for (let at = lastParts[site]; at !== 0; at = parts[at]) {
+      addHistogram(cursorOver(sources[parts[at + 1]].bytes, parts[at + 2], parts[at + 3]), buckets, parts[at + 4]);
     }
   });
 }

@@ -166,14 +166,13 @@ export class SegmentWriter {
   /** Adds the last rollups, their parents and the index, and closes the file. It yields between pieces of work. */
   *seal(sync: boolean): Generator<void> {
     this.#summarise();
-    const read = (offset: number, length: number): Buffer => readAt(this.#fd, offset, length);
     const plan = planParents(this.#rollups);
     for (let step = plan.next(); !step.done; ) {
       const { head, children } = step.value;
       this.commit();
       const same = (id: number): number => id;
-      const pages = yield* sumInSteps(children, (child) => ({
-        pages: readPages(read, ROLLUP_FRAME, child, true),
+      const pages = yield* sumInSteps(children, (child, room) => ({
+        pages: readPages((offset, length) => readAt(this.#fd, offset, length, room(length)), ROLLUP_FRAME, child, true),
         site: same,
         path: same,
       }));

@@ -106,7 +106,13 @@ export function startDraining(onIdle: () => void): void {
     const workerData: WorkerData = { ...handover, memory: memory.buffers };
     // With no arguments and no environment, the application's preloads do not run again. Its streams are left alone.
     const options = { eval: true, workerData, execArgv: [], env: {}, stdout: true, stderr: true };
-    worker = new Worker(`${surroundings.flusherSource()}\nexports.runWorker();`, { ...options, name: 'kronicler' });
+    // V8 would let the young heap grow to 48 MB, and dead buffers lie about until that is full.
+    const resourceLimits = { maxYoungGenerationSizeMb: 6 };
+    worker = new Worker(`${surroundings.flusherSource()}\nexports.runWorker();`, {
+      ...options,
+      name: 'kronicler',
+      resourceLimits,
+    });
   } catch (error) {
     warn(`cannot start a worker (${describeError(error)}). Flushing on this thread; KRONICLER_WORKER=off says so.`);
     return void continueWithoutWorker(onIdle);
