@@ -4,6 +4,7 @@
  */
 import { type Block, floorMs, type Tally, withRoom } from './block.ts';
 import { CELL, ROWS } from './cells.ts';
+import { leastOf, mostOf } from './columns.ts';
 import { DAY_LEVEL, HOUR_LEVEL, LEVEL_MS, MINUTE_LEVEL, type Path } from './heads.ts';
 import { bucketOf } from './histogram.ts';
 import { addResources, type Resources, resourcesOf } from './resources.ts';
@@ -44,6 +45,34 @@ let siteEnds = new Uint32Array(0);
 let siteOfPath = new Uint32Array(0);
 let buckets = new Uint16Array(0);
 let weights = new Uint32Array(0);
+
+// Each long loop below ends its function: columns.ts says why.
+
+function endOfMinute(startNs: Float64Array, from: number, to: number, fromNs: number, toNs: number): number {
+  let row = from;
+  while (row < to && startNs[row] >= fromNs && startNs[row] < toNs) row++;
+  return row;
+}
+
+function markPaths(path: Uint32Array, count: number, seen: Uint8Array): void {
+  for (let row = 0; row < count; row++) seen[path[row]] = 1;
+}
+
+/** `next` gives, by window, where in `order` its next row goes. */
+function sortByWindow(
+  minute: Uint32Array,
+  count: number,
+  windowOf: Uint32Array,
+  next: Uint32Array,
+  order: Uint32Array,
+): void {
+  for (let row = 0; row < count; ) {
+    const ofRun = minute[row];
+    let at = next[windowOf[ofRun]];
+    for (; row < count && minute[row] === ofRun; row++) order[at++] = row;
+    next[windowOf[ofRun]] = at;
+  }
+}
 
 function sortBuckets(
   { path, durationNs, weight }: Backlog,
@@ -97,17 +126,12 @@ export class Backlog {
       const index = this.#minuteOf(ms);
       const fromNs = (Math.floor(ms / 60_000) * 60_000 - baseMs) * 1e6;
       const begin = row;
-      let least = startNs[row];
-      let most = least;
-      do {
-        if (startNs[row] < least) least = startNs[row];
-        if (startNs[row] > most) most = startNs[row];
-        minuteOfRow[first + row++] = index;
-      } while (row < count && startNs[row] >= fromNs && startNs[row] < fromNs + 60e9);
+      row = endOfMinute(startNs, row + 1, count, fromNs, fromNs + 60e9);
+      minuteOfRow.fill(index, first + begin, first + row);
       const minute = this.#minutes[index];
       minute.rows += row - begin;
-      minute.minMs = Math.min(minute.minMs, baseMs + floorMs(least));
-      minute.maxMs = Math.max(minute.maxMs, baseMs + floorMs(most));
+      minute.minMs = Math.min(minute.minMs, baseMs + floorMs(leastOf(startNs, begin, row)));
+      minute.maxMs = Math.max(minute.maxMs, baseMs + floorMs(mostOf(startNs, begin, row)));
     }
     for (const [row, ofRow] of details) {
       const figures = resourcesOf(ofRow, rows.durationNs[row]);
@@ -132,43 +156,29 @@ export class Backlog {
 
   /** Turns everything into rollups, one for each window. `emit` must not use another backlog. */
   drain(dictionary: readonly Path[], emit: (leaf: Leaf) => void, level: number = this.#chooseLevel(dictionary)): void {
-    const byStart = new Map<number, Window & { next: number }>();
-    const windowOfMinute = this.#minutes.map((minute) => {
+    const windows: Window[] = [];
+    const numbers = new Map<number, number>();
+    const windowOfMinute = Uint32Array.from(this.#minutes, (minute) => {
       const key = Math.floor(minute.minMs / LEVEL_MS[level]);
-      const window: Window & { next: number } = byStart.get(key) ?? {
-        ...minute,
-        rows: 0,
-        tallies: [],
-        resources: new Map(),
-        next: 0,
-      };
-      byStart.set(key, window);
+      const number = numbers.get(key) ?? windows.push({ ...minute, rows: 0, tallies: [], resources: new Map() }) - 1;
+      numbers.set(key, number);
+      const window = windows[number];
       window.minMs = Math.min(window.minMs, minute.minMs);
       window.maxMs = Math.max(window.maxMs, minute.maxMs);
       window.rows += minute.rows;
       for (const tally of minute.tallies) window.tallies.push(tally);
       for (const [site, figures] of minute.resources) addResources(window.resources, site, figures);
-      return window;
+      return number;
     });
-    let taken = 0;
-    for (const window of byStart.values()) {
-      window.next = taken;
-      taken += window.rows;
-    }
+    const ends = new Uint32Array(windows.length);
+    for (let number = 1; number < windows.length; number++) ends[number] = ends[number - 1] + windows[number - 1].rows;
     chosen = withRoom(chosen, this.count);
-    const order = chosen;
-    const minuteOfRow = this.#minute;
-    for (let row = 0, { count } = this; row < count; ) {
-      const minute = minuteOfRow[row];
-      let { next } = windowOfMinute[minute];
-      for (; row < count && minuteOfRow[row] === minute; row++) order[next++] = row;
-      windowOfMinute[minute].next = next;
-    }
+    sortByWindow(this.#minute, this.count, windowOfMinute, ends, chosen);
 
-    for (const window of byStart.values()) {
-      const { minMs, maxMs, rows, next } = window;
-      const pages = this.#encode(next - rows, next, window, dictionary);
-      emit({ level, minMs, maxMs, rows, siblings: byStart.size, pages });
+    for (const [number, window] of windows.entries()) {
+      const { minMs, maxMs, rows } = window;
+      const pages = this.#encode(ends[number] - rows, ends[number], window, dictionary);
+      emit({ level, minMs, maxMs, rows, siblings: windows.length, pages });
     }
     this.clear();
   }
@@ -199,7 +209,7 @@ export class Backlog {
 
   #chooseLevel(dictionary: readonly Path[]): number {
     const seen = new Uint8Array(dictionary.length);
-    for (let row = 0, { count, path } = this; row < count; row++) seen[path[row]] = 1;
+    markPaths(this.path, this.count, seen);
     const pathCount = seen.reduce((sum, one) => sum + one, 0);
     const suited = WORTHWHILE.find(({ level, rowsPerCell, windows }) => {
       const { size } = new Set(this.#minutes.map(({ minMs }) => Math.floor(minMs / LEVEL_MS[level])));

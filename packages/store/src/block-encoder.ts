@@ -4,6 +4,7 @@
  */
 import { type Block, MAX_BLOCK_SPAN_NS, withRoom } from './block.ts';
 import { createSink, putBytes, putVarint, written } from './bytes.ts';
+import { areEqual, isAll, mostOf } from './columns.ts';
 import { putDetails } from './details.ts';
 import { HAS_DETAILS, HAS_FAILED_ROWS, HAS_WEIGHTS } from './heads.ts';
 import { putPacked } from './packed.ts';
@@ -40,28 +41,38 @@ let groupEnds = new Uint32Array(0);
 let places = new Uint32Array(0);
 let values = new Float64Array(0);
 
+// Each long loop below ends its function: columns.ts says why.
+
+function countPaths(path: Uint32Array, count: number, sizes: Uint32Array, found: Uint32Array): number {
+  let groups = 0;
+  for (let row = 0; row < count; row++) if (sizes[path[row]]++ === 0) found[groups++] = path[row];
+  return groups;
+}
+
+function placeRows(path: Uint32Array, count: number): void {
+  const groupOf = groupOfPath;
+  const ends = groupEnds;
+  const place = places;
+  const column = values;
+  for (let row = 0; row < count; row++) {
+    const group = groupOf[path[row]];
+    column[row] = group;
+    place[row] = ends[group]++;
+  }
+}
+
 /** Fills the tables above, and leaves each row's group in `values`. Returns the number of groups. */
 function groupRows({ count, path }: RowBatch, pathLimit: number): number {
   groupOfPath = withRoom(groupOfPath, pathLimit);
   const sizes = groupOfPath;
-  let groups = 0;
-  for (let row = 0; row < count; row++) {
-    if (sizes[path[row]]++ === 0) groupPaths[groups++] = path[row];
-  }
+  const groups = countPaths(path, count, sizes, groupPaths);
   if (groups > 1) groupPaths.subarray(0, groups).sort();
-  const ends = groupEnds;
   for (let group = 0, start = 0; group < groups; group++) {
-    ends[group] = start;
+    groupEnds[group] = start;
     start += sizes[groupPaths[group]];
     sizes[groupPaths[group]] = group;
   }
-  const place = places;
-  const column = values;
-  for (let row = 0; row < count; row++) {
-    const group = sizes[path[row]];
-    column[row] = group;
-    place[row] = ends[group]++;
-  }
+  placeRows(path, count);
   for (let group = 0; group < groups; group++) sizes[groupPaths[group]] = 0;
   return groups;
 }
@@ -71,20 +82,21 @@ function packPage(id: number, count: number): void {
   endPage(builder, id);
 }
 
-/** Returns the longest duration. */
-function putDurations({ count, durationNs }: RowBatch, groups: number): number {
+function placeTimes(timesNs: Float64Array, lessNs: number, count: number): void {
   const column = values;
   const place = places;
-  for (let row = 0; row < count; row++) column[place[row]] = durationNs[row];
+  for (let row = 0; row < count; row++) column[place[row]] = timesNs[row] - lessNs;
+}
+
+function putDurations({ count, durationNs }: RowBatch, groups: number): void {
+  placeTimes(durationNs, 0, count);
   const { sink } = builder;
   durations.length = 0;
   putVarint(sink, groups);
-  let longest = 0;
   for (let group = 0, start = 0; group < groups; start = groupEnds[group++]) {
     const end = groupEnds[group];
     const before = durations.length;
-    putPacked(durations, column, start, end);
-    for (let i = start; i < end; i++) if (column[i] > longest) longest = column[i];
+    putPacked(durations, values, start, end);
     putVarint(sink, groupPaths[group] - (group === 0 ? 0 : groupPaths[group - 1]));
     putVarint(sink, end - start);
     putVarint(sink, durations.length - before);
@@ -92,67 +104,81 @@ function putDurations({ count, durationNs }: RowBatch, groups: number): number {
   endPage(builder, GROUPS_PAGE);
   putBytes(sink, written(durations));
   endPage(builder, DURATION_PAGE);
-  return longest;
 }
 
 /** A call with no callees began soon after the last call ended. Any other ended soon after. */
-function putStarts({ count, startNs, durationNs, selfNs }: RowBatch, shiftNs: number, longest: number): void {
+function placeGaps({ count, startNs, durationNs, selfNs }: RowBatch, shiftNs: number): void {
   const column = values;
   const place = places;
-  if (longest >= MAX_BLOCK_SPAN_NS) {
-    for (let row = 0; row < count; row++) column[place[row]] = startNs[row] - shiftNs;
-    packPage(PLAIN_START_PAGE, count);
-    return;
-  }
   for (let row = 0, lastEnd = 0; row < count; row++) {
     const start = startNs[row] - shiftNs;
     const end = start + durationNs[row];
     column[place[row]] = (selfNs[row] === durationNs[row] ? start : end) - lastEnd;
     lastEnd = end;
   }
-  packPage(START_PAGE, count);
+}
+
+function putStarts(rows: RowBatch, shiftNs: number, longestNs: number): void {
+  const isPlain = longestNs >= MAX_BLOCK_SPAN_NS;
+  if (isPlain) placeTimes(rows.startNs, shiftNs, rows.count);
+  else placeGaps(rows, shiftNs);
+  packPage(isPlain ? PLAIN_START_PAGE : START_PAGE, rows.count);
+}
+
+function placeShortfall(durationNs: Float64Array, part: Float64Array, count: number): void {
+  const column = values;
+  const place = places;
+  for (let row = 0; row < count; row++) column[place[row]] = durationNs[row] - part[row];
 }
 
 function putShortfall(id: number, { count, durationNs }: RowBatch, part: Float64Array): void {
-  let row = 0;
-  while (row < count && part[row] === durationNs[row]) row++;
-  if (row === count) return;
+  if (areEqual(durationNs, part, count)) return;
+  placeShortfall(durationNs, part, count);
+  packPage(id, count);
+}
+
+function placeExcess(source: Uint8Array | Uint32Array, usual: number, count: number): number {
   const column = values;
   const place = places;
-  for (row = 0; row < count; row++) column[place[row]] = durationNs[row] - part[row];
-  packPage(id, count);
+  let bits = 0;
+  for (let row = 0; row < count; row++) {
+    bits |= source[row] ^ usual;
+    column[place[row]] = source[row] - usual;
+  }
+  return bits;
 }
 
 /** Returns the bits in which any value differs from the usual one. */
 function putExcess(id: number, count: number, source: Uint8Array | Uint32Array, usual: number): number {
-  let bits = 0;
-  for (let row = 0; row < count; row++) bits |= source[row] ^ usual;
-  if (bits === 0) return 0;
-  const column = values;
-  const place = places;
-  for (let row = 0; row < count; row++) column[place[row]] = source[row] - usual;
+  if (isAll(source, count, usual)) return 0;
+  const bits = placeExcess(source, usual, count);
   packPage(id, count);
   return bits;
 }
 
-function putIds({ count, id, parentId }: RowBatch): void {
+function placeIds({ count, id }: RowBatch): void {
   const column = values;
   const place = places;
-  let anyId = 0;
-  let anyParent = 0;
+  for (let row = 0, last = id[0]; row < count; last = id[row++]) column[place[row]] = id[row] - last;
+}
+
+function placeParents({ count, id, parentId }: RowBatch): void {
+  const column = values;
+  const place = places;
   for (let row = 0; row < count; row++) {
-    anyId |= id[row];
-    anyParent |= parentId[row];
+    column[place[row]] = parentId[row] === 0 ? 0 : ((id[row] - parentId[row]) & (CALL_ID_LIMIT - 1)) + 1;
   }
-  if (anyId !== 0) {
+}
+
+function putIds(rows: RowBatch): void {
+  const { count, id, parentId } = rows;
+  if (!isAll(id, count, 0)) {
     putVarint(builder.sink, id[0]);
-    for (let row = 0, last = id[0]; row < count; last = id[row++]) column[place[row]] = id[row] - last;
+    placeIds(rows);
     packPage(ID_PAGE, count);
   }
-  if (anyParent !== 0) {
-    for (let row = 0; row < count; row++) {
-      column[place[row]] = parentId[row] === 0 ? 0 : ((id[row] - parentId[row]) & (CALL_ID_LIMIT - 1)) + 1;
-    }
+  if (!isAll(parentId, count, 0)) {
+    placeParents(rows);
     packPage(PARENT_PAGE, count);
   }
 }
@@ -180,7 +206,8 @@ export function encodeBlock(
     const groups = groupRows(rows, pathLimit);
     order.length = 0;
     if (groups > 1) putPacked(order, values, 0, count);
-    maxDurationNs = putDurations(rows, groups);
+    maxDurationNs = mostOf(rows.durationNs, 0, count);
+    putDurations(rows, groups);
     putBytes(sink, written(order));
     endPage(builder, ORDER_PAGE);
     putStarts(rows, (minMs - block.baseMs) * 1e6, maxDurationNs);

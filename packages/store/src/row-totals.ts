@@ -30,15 +30,12 @@ export type TotalledColumns = Pick<RowBatch, 'path' | 'flags' | 'durationNs' | '
 const PIVOT_NS = UNTIMED;
 const FAILED_ROWS = 4;
 
-/** Totals the rows `chosen[from]` to `chosen[to - 1]` by path and by site. Both tables must be empty. */
-export function totalRows(
+function addRows(
   { path, flags, durationNs, selfNs, busyNs, weight }: TotalledColumns,
   chosen: Uint32Array,
   from: number,
   to: number,
-  dictionary: readonly Path[],
   paths: CellTable,
-  sites: CellTable,
 ): void {
   let { cells } = paths;
   for (let i = from; i < to; i++) {
@@ -71,7 +68,20 @@ export function totalRows(
     }
     if (flags[row] & ROW_RETURNED_PROMISE) cells[at + RETURNED_PROMISES]++;
   }
+}
 
+/** Totals the rows `chosen[from]` to `chosen[to - 1]` by path and by site. Both tables must be empty. */
+export function totalRows(
+  columns: TotalledColumns,
+  chosen: Uint32Array,
+  from: number,
+  to: number,
+  dictionary: readonly Path[],
+  paths: CellTable,
+  sites: CellTable,
+): void {
+  addRows(columns, chosen, from, to, paths);
+  const { cells } = paths;
   for (const id of paths.ids) {
     const at = id * CELL;
     const calls = cells[at + ROWS] + cells[at + EXTRA_WEIGHT];

@@ -4,6 +4,7 @@ import { BACKLOG_ROWS, type Backlog } from './backlog.ts';
 import { type Block, floorMs } from './block.ts';
 import { encodeBlock } from './block-encoder.ts';
 import { createSink, putBytes, putVarint, type Sink, written } from './bytes.ts';
+import { leastOf, mostOf } from './columns.ts';
 import {
   BLOCK_FRAME,
   DICTIONARY_FRAME,
@@ -108,14 +109,8 @@ export class SegmentWriter {
     const { count, startNs } = block.rows;
     const backlog = this.#backlog;
     if (backlog && (stream !== this.#cover.stream || backlog.count + count > BACKLOG_ROWS)) this.#summarise();
-    let least = Number.POSITIVE_INFINITY;
-    let most = Number.NEGATIVE_INFINITY;
-    for (let row = 0; row < count; row++) {
-      if (startNs[row] < least) least = startNs[row];
-      if (startNs[row] > most) most = startNs[row];
-    }
-    let minMs = block.baseMs + floorMs(least);
-    let maxMs = block.baseMs + floorMs(most);
+    let minMs = block.baseMs + floorMs(leastOf(startNs, 0, count));
+    let maxMs = block.baseMs + floorMs(mostOf(startNs, 0, count));
     for (const { ms } of block.tallies) {
       minMs = Math.min(minMs, ms);
       maxMs = Math.max(maxMs, ms);

@@ -1,5 +1,6 @@
 /** One stream's dictionary and unwritten rows, and how they become blocks of whichever segment is open. */
 import { type Block, copyRow, createBlock, createRows, floorMs, MAX_BLOCK_SPAN_NS, type Tally } from './block.ts';
+import { leastOf, mostOf } from './columns.ts';
 import { cleanDetails, detailBytes, MAX_BLOCK_DETAIL_BYTES } from './details.ts';
 import { randomId } from './folder.ts';
 import { joinEpoch, type Stream, splitEpoch } from './heads.ts';
@@ -9,24 +10,18 @@ import type { RowBatch, RowDetails, Run, Site, Stall } from './writing.ts';
 
 const whole = (value: number): number => (value > 0 ? Math.min(Math.round(value), Number.MAX_SAFE_INTEGER) : 0);
 
-/** Makes every figure one that the format can hold, and moves the starts by `shiftNs`. Returns their spread. */
-function tidy({ count, startNs, durationNs, selfNs, busyNs, weight }: RowBatch, shiftNs: number): number {
-  let least = Number.POSITIVE_INFINITY;
-  let most = Number.NEGATIVE_INFINITY;
+/** Makes every figure one that the format can hold, and moves the starts by `shiftNs`. */
+function tidy({ count, startNs, durationNs, selfNs, busyNs, weight }: RowBatch, shiftNs: number): void {
   for (let row = 0; row < count; row++) {
-    const start = Math.abs(startNs[row]) < 1e20 ? Math.floor(startNs[row]) + shiftNs : 0;
     const duration = durationNs[row] > 0 ? Math.min(Math.floor(durationNs[row]), Number.MAX_SAFE_INTEGER) : 0;
     const self = selfNs[row];
     const busy = busyNs[row];
-    startNs[row] = start;
+    startNs[row] = Math.abs(startNs[row]) < 1e20 ? Math.floor(startNs[row]) + shiftNs : 0;
     durationNs[row] = duration;
     selfNs[row] = self >= duration ? duration : self > 0 ? Math.floor(self) : 0;
     busyNs[row] = busy >= duration ? duration : busy > 0 ? Math.floor(busy) : 0;
     if (weight[row] === 0) weight[row] = 1;
-    if (start < least) least = start;
-    if (start > most) most = start;
   }
-  return most - least;
 }
 
 /** Half the format's limit, which leaves room for rounding to milliseconds and for the time of a tally. */
@@ -108,7 +103,8 @@ export class StreamWriter {
     const { ids, stream } = this.#target;
     const { rows } = this;
     const { baseMs, offsetNs } = splitEpoch(anchorNs);
-    const spreadNs = tidy(rows, offsetNs);
+    tidy(rows, offsetNs);
+    const spreadNs = mostOf(rows.startNs, 0, rows.count) - leastOf(rows.startNs, 0, rows.count);
     ids.paths(rows.path, rows.count, rows.path);
     const ms = baseMs + floorMs(nowNs + offsetNs);
     const tallies: Tally[] = [];
