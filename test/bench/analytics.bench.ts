@@ -106,24 +106,36 @@ async function besideDuckDb(source, sql) {
 }
 
 async function wholeProcesses(dir, count) {
-  const stats = await runKr(dir, ['stats']);
+  const stats = await runKr(dir, ['stats'], 5);
   target('kr stats, whole process', stats.ms, 'ms', { atMost: 500 });
-  const peaks = [stats.mb];
+  const { first, last } = await inTurns(7, {
+    first: () => runKr(dir, ['--fetch', '0'], 1),
+    last: () => runKr(dir, ['--fetch', String(count - 1)], 1),
+  });
+  const [firstMs, lastMs] = [first, last].map((runs) => median(runs.map(({ ms }) => ms)));
+  const both = `${lastMs.toFixed(0)} ms, ${firstMs.toFixed(0)}`;
+  target(`kr --fetch of the last row, over the first (${both})`, lastMs / firstMs, 'times', { atMost: 1.1 });
+  const peaks = [stats.mb, last[0].mb];
   const commands = [
-    ['--fetch', '0'],
-    ['--fetch', String(count - 1)],
     ['stats', nameOf(ONE)],
     ['tree'],
     ['slowest'],
     ['slowest', nameOf(ONE)],
     ['stats', '--exact'],
+    ['stats', '--min-duration', '1us'],
+    ['compare', '..2026-09-16T00:00Z', '2026-09-16T00:00Z..'],
+    ['export', '--format', 'folded'],
     ['export', '--format', 'csv', '--name', nameOf(ONE)],
   ];
-  for (const [index, args] of commands.entries()) {
-    const { ms, mb } = await runKr(dir, args, index < 2 ? 3 : 1);
+  for (const args of commands) {
+    const { ms, mb } = await runKr(dir, args, 1);
     figure(`kr ${args.join(' ')} (${mb.toFixed(0)} MB)`, ms, 'ms');
     peaks.push(mb);
   }
+  // Long enough for the heap to settle. Writing all of a hundred million rows would take minutes.
+  const days = await runKr(dir, ['export', '--format', 'csv', '--until', '2026-09-02T00:00Z'], 1);
+  figure(`kr export, a day of all functions (${days.mb.toFixed(0)} MB)`, days.ms, 'ms');
+  peaks.push(days.mb);
   target('Peak memory of any of these', Math.max(...peaks), 'MB', { atMost: 256 });
 }
 

@@ -1,6 +1,6 @@
 /** Inserts the same rows into Kronicler or SQLite, then asks for one function's mean. Prints nanoseconds for each. */
 import assert from 'node:assert';
-import { readdirSync, statSync } from 'node:fs';
+import { readdirSync, rmSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 
 const [store, count] = [process.argv[2], Number(process.argv[3])];
@@ -38,11 +38,14 @@ async function meanNs(times, mean) {
 
 async function kronicler() {
   const { Database } = await import('kronicler');
-  const db = new Database();
-  const insertNs = await nsEach(count, () => {
-    for (let row = 0; row < count; row++) db.capture(names[row], NO_ARGS, starts[row], ends[row]);
-    db.close();
-  });
+  const insertInto = (db) =>
+    nsEach(count, () => {
+      for (let row = 0; row < count; row++) db.capture(names[row], NO_ARGS, starts[row], ends[row]);
+      db.close();
+    });
+  const insertNs = await insertInto(new Database());
+  const warmInsertNs = await insertInto(new Database({ dir: '.kronicler_data/again' }));
+  rmSync('.kronicler_data/again', { recursive: true });
   const reader = new Database();
   const mean = () => reader.average(NAMES[0]);
   const firstMeanNs = await meanNs(1, mean);
@@ -51,7 +54,7 @@ async function kronicler() {
   });
   assert.strictEqual(reader.fetch(count - 1).startNs, starts[count - 1]);
   const bytes = readdirSync('.kronicler_data').reduce((sum, name) => sum + statSync(`.kronicler_data/${name}`).size, 0);
-  return { insertNs, firstMeanNs, afterAwaitNs, meanNs: await meanNs(200_000, mean), bytes };
+  return { insertNs, warmInsertNs, firstMeanNs, afterAwaitNs, meanNs: await meanNs(200_000, mean), bytes };
 }
 
 async function sqlite(batch) {
