@@ -32,6 +32,12 @@ describe('kr run', () => {
     expect((await kr(dir, ['run', '-i', 'src', ...before, 'src/order.cjs'])).stdout).toBe('tick\npromise\n');
   });
 
+  test('warns of a glob that the shell expanded, and not of a folder', async () => {
+    const warning = async (...args) => (await kr(dir, ['run', '-i', ...args])).stderr;
+    expect(await warning('src/app.js', 'src/order.cjs', 'src/app.cjs')).toContain('put that glob in quotes');
+    expect(await warning('src', 'node', 'src/order.cjs')).toBe('');
+  });
+
   test('leaves excluded files alone', async () => {
     const { stdout } = await kr(dir, ['run', '-i', 'src/**', '-x', '**/*.{ts,cjs}', 'src/app.cjs']);
     expect(JSON.parse(stdout).captured).toBe(false);

@@ -109,7 +109,9 @@ function warnOfExpandedGlob(input: Input): void {
   const [script, next] = input.arguments;
   const glob = input.list('include').at(-1);
   if (!glob || !next || glob === script || dirname(glob) !== dirname(script)) return;
-  if (existsSync(glob) && existsSync(next) && input.arguments.slice(1).some((word) => SCRIPT.test(word))) {
+  // A folder beside the script, as in `--include src main.js`, was typed that way.
+  if (dirname(glob) === '.' && !SCRIPT.test(glob)) return;
+  if ([glob, script, next].every(existsSync) && input.arguments.slice(1).some((word) => SCRIPT.test(word))) {
     warn(`running ${script}. If the shell expanded a glob after --include, put that glob in quotes.`);
   }
 }
