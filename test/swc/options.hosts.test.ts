@@ -83,6 +83,23 @@ test('the environment outranks the options, and those the config file, however i
   }
 });
 
+test('kronicler/swc-config passes on the config file and the environment, which the plugin then need not see', async () => {
+  const rules = [{ include: 'src/**', functions: 'b', args: 'shapes', warmup: 2 }];
+  const request = { text, plugin: { excludeFunctions: 'c' } };
+  const environments = [{}, { KRONICLER_INCLUDE: 'src' }, { KRONICLER_ENABLED: 'false' }];
+  writeFiles(dir, { [CONFIG]: JSON.stringify({ rules }) });
+  const requests = [];
+  for (const env of environments) {
+    const entry = `JSON.stringify(require('kronicler/swc-config')(${JSON.stringify(request.plugin)}))`;
+    const [name, plugin] = JSON.parse((await node(dir, ['-p', entry], env)).stdout);
+    expect(name).toBe('kronicler/swc');
+    requests.push({ text, file: join(dir, 'src/a.ts'), plugin });
+  }
+  const sites = (await compile('1.16', requests)).map((result) => result.sites);
+  expect(sites.map(({ length }) => length)).toEqual([1, 2, 0]);
+  expect(sites).toEqual(environments.map((env) => expectedOf({ ...request, env }, dir).sites));
+});
+
 test('it knows every option of the schema', async () => {
   const keys = Object.keys(JSON.parse(readFileSync(join(ROOT, 'schema.json'), 'utf8')).properties);
   const results = await compileIn(

@@ -3,7 +3,7 @@ const { readdirSync, readFileSync } = require('node:fs');
 const { createRequire } = require('node:module');
 const { join, resolve } = require('node:path');
 
-const ROUNDS = 3;
+const ROUNDS = 5;
 const swc = createRequire(resolve('package.json'))('@swc/core');
 const folder = process.argv[2];
 const sources = readdirSync(folder, { recursive: true })
@@ -19,7 +19,7 @@ function build(options, files = sources) {
     return swc.transformSync(text, { filename, swcrc: false, sourceMaps: true, jsc }).code;
   });
   const ms = performance.now() - start;
-  return { ms, sites: outputs.flatMap((code) => code.match(/= typeof __kr\w+\d ==/g) ?? []).length };
+  return { ms, outputs, sites: outputs.flatMap((code) => code.match(/= typeof __kr\w+\d ==/g) ?? []).length };
 }
 
 // SWC compiles a plugin to machine code once, and keeps that on disk.
@@ -29,6 +29,10 @@ const rounds = Array.from({ length: ROUNDS }, () => {
   const [unmarked, plain, all] = [build({}), build(), build({ include: '**', anonymous: true })];
   if (unmarked.sites > 0 || all.sites === 0) throw new Error('The plugin did not follow its options.');
   sites = all.sites;
-  return { unmarked: unmarked.ms, plain: plain.ms, all: all.ms };
+  const probed = build(
+    undefined,
+    sources.map(([filename], index) => [filename, all.outputs[index]]),
+  );
+  return { probed: probed.ms, unmarked: unmarked.ms, plain: plain.ms, all: all.ms };
 });
 console.log(JSON.stringify({ files: sources.length, sites, rounds }));
