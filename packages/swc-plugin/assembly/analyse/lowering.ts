@@ -7,7 +7,7 @@ import { NONE, Node } from '../tree/node';
 import { Field, Flag, Kind } from '../tree/vocabulary';
 import { source } from './source-file';
 
-const MODIFIERS = [
+export const MODIFIERS = [
   'public',
   'private',
   'protected',

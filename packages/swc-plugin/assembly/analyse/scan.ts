@@ -17,6 +17,7 @@ import {
 } from '../characters';
 import { NONE, Node } from '../tree/node';
 import { Kind } from '../tree/vocabulary';
+import { MODIFIERS } from './lowering';
 import { source } from './source-file';
 
 export class Range {
@@ -38,21 +39,11 @@ export class WrittenDecorator {
 }
 
 /** Words that may stand between a declaration's start and its name. */
-const LEAD_WORDS = [
+const LEAD_WORDS = MODIFIERS.concat([
   'export',
   'default',
   'declare',
-  'abstract',
-  'public',
-  'private',
-  'protected',
-  'static',
-  'readonly',
-  'override',
   'accessor',
-  'async',
-  'get',
-  'set',
   'function',
   'class',
   'await',
@@ -60,7 +51,7 @@ const LEAD_WORDS = [
   'const',
   'let',
   'var',
-];
+]);
 
 class Scan {
   program: Node = NONE;
