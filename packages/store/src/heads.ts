@@ -11,6 +11,7 @@ import {
   takeText,
   takeVarint,
 } from './bytes.ts';
+import { takeName } from './known-names.ts';
 import type { Run, Site } from './writing.ts';
 
 export const BLOCK_ROWS = 65_536;
@@ -136,8 +137,8 @@ export function takeDictionaryHead(cursor: Cursor): DictionaryHead {
     firstSite: takeCount(cursor, MAX_ID),
     sites: takeList(cursor, () => {
       const flags = takeVarint(cursor);
-      if ((flags & 2) === 0) file = takeText(cursor);
-      return { file, name: takeText(cursor), line: takeVarint(cursor), marked: (flags & 1) !== 0 };
+      if ((flags & 2) === 0) file = takeName(cursor);
+      return { file, name: takeName(cursor), line: takeVarint(cursor), marked: (flags & 1) !== 0 };
     }),
     firstPath: takeCount(cursor, MAX_ID),
     paths: takeList(cursor, () => ({
