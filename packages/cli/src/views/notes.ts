@@ -69,7 +69,7 @@ export function noticeNotes({ notices, dropped }: { notices: Notices; dropped?: 
   }
   if (lost) notes.push({ text: describeLost(lost), style: 'yellow' });
   if (rowsExpiredBeforeNs !== undefined) {
-    const text = `Expired: rows from before ${formatLocalTime(rowsExpiredBeforeNs)} are gone, but for a store's slowest calls, or were not shipped. Totals and percentiles still count them; lists of calls, --exact, --errors and --min-duration do not.`;
+    const text = `Expired: rows from before ${formatLocalTime(rowsExpiredBeforeNs)} are gone, or never reached ClickHouse. A store keeps only its slowest calls. Totals and percentiles still count them; lists of calls, --exact, --errors and --min-duration do not.`;
     notes.push({ text });
   }
   if (rounded) notes.push({ text: 'Rounded: where rows have expired, the time range is kept to the nearest rollup.' });
