@@ -24,6 +24,7 @@ import {
   RING_MASK,
   SLOT_BELOW,
   SLOT_COVERED,
+  SLOT_ID,
   SLOT_START,
   SLOT_WORDS,
   TOP,
@@ -40,6 +41,11 @@ import { control, memory, ringDoubles, ringWords, stackDoubles, stackWords, tops
 
 const MAX_SPARE_FRAMES = 4096;
 const spare: Frame[] = [];
+
+// Why a frame leaves the stack.
+const TO_WAIT = 0;
+const TO_PAUSE = 1;
+const TO_END = 2;
 
 export class Frame implements FrameV1, Framed {
   site = 0;
@@ -95,15 +101,12 @@ export class Frame implements FrameV1, Framed {
   }
 
   wait(): void {
-    if (this.slot === 0) return;
-    this.pop();
-    this.holdOwner();
+    if (this.slot !== 0) this.stepOff(TO_WAIT);
   }
 
   pause(): void {
-    if (this.slot !== 0) this.pop();
+    this.stepOff(TO_PAUSE);
     this.yielded = true;
-    this.releaseOwner();
   }
 
   resume(): void {
@@ -157,17 +160,14 @@ export class Frame implements FrameV1, Framed {
   settle(failed: boolean): void {
     if (this.ended) return;
     if (failed) this.rowFlags = ROW_ERROR;
-    if (this.slot !== 0) this.pop();
-    else if (this.id !== 0) readClock();
-    this.end();
+    this.stepOff(TO_END);
     this.recycle();
     drainIfExiting();
   }
 
   abort(flags: number): void {
     this.rowFlags = flags;
-    this.pop();
-    this.end();
+    this.stepOff(TO_END);
   }
 
   hand(step: IteratorResult<unknown>): Iterable<unknown> {
@@ -242,6 +242,35 @@ export class Frame implements FrameV1, Framed {
     this.slot = slot;
     this.below = running.frame as Frame | null;
     running.frame = this;
+  }
+
+  /**
+   * Leaves the stack. If JavaScript's own stack overflows half-way, nothing would refer to the call any more. So it goes
+   * back on, with plain stores, and the next probe below it ends it.
+   */
+  private stepOff(purpose: number): void {
+    const wasRunning = this.slot !== 0;
+    if (wasRunning) this.pop();
+    try {
+      if (purpose === TO_WAIT) this.holdOwner();
+      else if (purpose === TO_PAUSE) this.releaseOwner();
+      else {
+        if (!wasRunning && this.id !== 0) readClock();
+        this.end();
+      }
+    } catch (overflow) {
+      const slot = tops[TOP] + SLOT_WORDS;
+      stackWords[slot] = ~this.path;
+      stackWords[slot + SLOT_ID] = this.id || this.parentId;
+      stackWords[slot + SLOT_BELOW] = tops[LINKED_TOP];
+      stackDoubles[(slot >> 1) + SLOT_START] = this.id === 0 ? -1 : now[0];
+      stackDoubles[(slot >> 1) + SLOT_COVERED] = 0;
+      tops[TOP] = tops[LINKED_TOP] = this.slot = slot;
+      if (this.id !== 0 && this.holds++ === 0) this.selfNs += now[0] - this.idleSinceNs;
+      this.below = running.frame as Frame | null;
+      running.frame = this;
+      throw overflow;
+    }
   }
 
   private pop(): void {

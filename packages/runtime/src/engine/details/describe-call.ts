@@ -23,7 +23,7 @@ function attempt(describe: () => string): string {
   try {
     return describe();
   } catch {
-    // A module's export that is not yet initialised, a detached buffer, or too little stack.
+    // A module's export that is not yet initialised, a detached buffer, or too little stack, even to compile a pattern.
     return UNREADABLE;
   }
 }
@@ -37,7 +37,7 @@ export function describeArguments(args: unknown[], options: SiteOptions): string
       if (name && isSecretName(name)) return MASK;
       return options.args === 'values' ? describeValue(value, limit) : describeShape(value, limit);
     });
-    return finish(name ? `${name}: ${text}` : text, limit, options);
+    return attempt(() => finish(name ? `${name}: ${text}` : text, limit, options));
   });
 }
 
@@ -88,7 +88,7 @@ export function describeThrown(error: unknown, options: SiteOptions): NonNullabl
   const stack = object ? attempt(() => peekStack(object)) : '';
   return {
     type: type.slice(0, 100),
-    message: finish(maskSecrets(message.slice(0, limit + MASKING_MARGIN)), limit, options),
-    stack: stack && finish(stack, MAX_STACK_LENGTH, options),
+    message: attempt(() => finish(maskSecrets(message.slice(0, limit + MASKING_MARGIN)), limit, options)),
+    stack: stack && attempt(() => finish(stack, MAX_STACK_LENGTH, options)),
   };
 }

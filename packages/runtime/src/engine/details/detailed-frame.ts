@@ -12,7 +12,7 @@ export class DetailedFrame extends Frame {
   onEnd: ((durationNs: number) => void) | undefined;
   protected readonly details: RowDetails = {};
   private readonly options: SiteOptions;
-  private readonly stopMeasuring: ((details: RowDetails) => void) | typeof HOOK_FAILED | undefined;
+  private stopMeasuring: ((details: RowDetails) => void) | typeof HOOK_FAILED | undefined;
   private readonly timerStarted: unknown;
   private timerNs: number | undefined;
   private value: unknown;
@@ -69,7 +69,9 @@ export class DetailedFrame extends Frame {
 
   protected override record(): void {
     const endNs = now[0];
-    if (typeof this.stopMeasuring === 'function') this.stopMeasuring(this.details);
+    const { stopMeasuring } = this;
+    this.stopMeasuring = undefined;
+    if (typeof stopMeasuring === 'function') stopMeasuring(this.details);
     if (this.options.errors && this.thrown) this.details.error = describeThrown(this.thrown.error, this.options);
     // A sanitiser may have made captured calls.
     now[0] = endNs;
@@ -79,10 +81,10 @@ export class DetailedFrame extends Frame {
       this.holds = 1;
       now[0] = this.startNs + this.timerNs;
     }
-    const durationNs = now[0] - this.startNs;
+    // The row comes last: after a stack overflow this method runs again, and must not store it twice.
+    this.onEnd?.(now[0] - this.startNs);
     if (writeDetails(this.id, this.details)) super.record();
     now[0] = endNs;
-    this.onEnd?.(durationNs);
   }
 
   protected override recycle(): void {}
