@@ -30,7 +30,9 @@ import { control, memory, settings, surroundings, tops } from './start-up.ts';
 const WAIT_LIMIT_MS = 5000;
 /** A worker that neither holds the lock nor answers for this long was terminated. */
 const ANSWER_LIMIT_MS = 1000;
-const START_LIMIT_MS = 250;
+/** Until the worker is up and compiled, which takes about this many records, a full ring is waited for this long in all. */
+const WARM_UP_RECORDS = 4 * RING_RECORDS;
+const WARM_UP_LIMIT_MS = 250;
 /** Arguments that take 128 KB of stack: the flusher must not overflow it half-way through a block. */
 const HEADROOM = { length: 16_384 };
 
@@ -50,6 +52,7 @@ let draining = false;
 let warnedOfFlusher = false;
 /** The tail at which waiting last ran out. It is not tried again until the flusher moves. */
 let stuckTail: number | null = null;
+let warmUpLeftMs = WARM_UP_LIMIT_MS;
 const waiting: { request: number; resolve: () => void }[] = [];
 const exiting = new Uint8Array(new ArrayBuffer(1));
 let afterExitDeadlineNs = 0n;
@@ -152,12 +155,18 @@ function waitForWorker(word: number, value: number): void {
   }
 }
 
-/** The ring is full. Waits if the settings allow, and once in any case for a worker that is still starting. */
+function waitForWarmUp(tail: number): void {
+  const before = surroundings.clock();
+  Atomics.wait(control, TAIL, tail, warmUpLeftMs);
+  warmUpLeftMs -= Number(surroundings.clock() - before) / 1e6;
+}
+
+/** The ring is full. Waits if the settings allow, and in any case for a worker that is still starting. */
 export function waitForRoom(records: number): void {
   const tail = Atomics.load(control, TAIL);
   if (tail === stuckTail || workerIsGone() || ((control[HEAD] - tail) | 0) < RING_RECORDS - records) return;
   if (settings.overflow === 'wait') waitForWorker(TAIL, tail);
-  else if (tail === 0) Atomics.wait(control, TAIL, tail, START_LIMIT_MS);
+  else if (warmUpLeftMs > 0 && tail >>> 0 < WARM_UP_RECORDS) waitForWarmUp(tail);
   if (Atomics.load(control, TAIL) === tail) stuckTail = tail;
 }
 
