@@ -5,7 +5,11 @@ import { build } from 'rolldown';
 
 const SOURCE = 'packages/runtime/src';
 
-export async function bundleToText(input: string): Promise<string> {
+/** One other character would make V8 decode and keep the whole entry at two bytes a character. */
+const toAscii = (code: string): string =>
+  code.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+
+export async function bundleToText(input: string, mangle = false): Promise<string> {
   const { output } = await build({
     input,
     external: isBuiltin,
@@ -13,15 +17,16 @@ export async function bundleToText(input: string): Promise<string> {
     write: false,
     // Layout constants become literals, which keeps the probes under V8's limit for inlining.
     optimization: { inlineConst: { mode: 'all', pass: 3 } },
-    output: { format: 'cjs', strict: true, codeSplitting: false, minify: { compress: false, mangle: false } },
+    output: { format: 'cjs', strict: true, codeSplitting: false, minify: { compress: false, mangle } },
   });
-  return output[0].code;
+  return toAscii(output[0].code);
 }
 
 export async function embedRuntime(): Promise<void> {
   let text = '';
   for (const program of ['engine', 'flusher']) {
-    const source = await bundleToText(`${SOURCE}/${program}/index.ts`);
+    // Every start-up parses this text. The engine keeps its names, since they show in users' profiles.
+    const source = await bundleToText(`${SOURCE}/${program}/index.ts`, program === 'flusher');
     text += `export function ${program}Source() {\n  return ${JSON.stringify(source)};\n}\n`;
   }
   writeFileSync(`${SOURCE}/embedded.generated.js`, text);

@@ -51,7 +51,7 @@ function evaluate(name: string, source: string, surroundings?: Surroundings): un
 
 function startEngine(start: Start): Engine {
   // With too little stack left this throws, as the call was about to, before anything is half started.
-  Reflect.apply(() => {}, null, { length: 16_384 });
+  Reflect.apply(() => {}, null, new Array(16_384));
   try {
     return evaluate('kronicler:engine', engineSource(), {
       ...start,
