@@ -7,6 +7,7 @@ import { figure, median, target } from './report.ts';
 import { inTurns, withStage } from './stage.ts';
 
 const ROUNDS = 3;
+const DISTRIBUTION_RUNS = 9;
 
 /** The run time of each build over that of the plain one. All must give the same output. */
 async function slowdowns(stage, library, input, builds) {
@@ -61,13 +62,19 @@ async function acorn(stage) {
 
 async function distribution(stage) {
   stage.instrument('distribution.mjs', 'distribution.all.mjs', { include: 'distribution.mjs' });
-  const { calls } = await stage.run(['distribution.all.mjs']);
-  const { functions } = await stage.stats();
-  const [sampled, full] = ['spin', 'spinTimed'].map((name) => functions.find((found) => found.name === name));
-  assert.deepStrictEqual([sampled.calls, sampled.sampled, full.calls, full.sampled], [calls, true, calls, false]);
+  // One pause of the process, inside a timed call of great weight, moves a run's mean. So the worst run is shown too.
+  const runs = [];
+  for (let round = 0; round < DISTRIBUTION_RUNS; round++) {
+    const { calls } = await stage.run(['distribution.all.mjs']);
+    const { functions } = await stage.stats();
+    const [sampled, full] = ['spin', 'spinTimed'].map((name) => functions.find((found) => found.name === name));
+    assert.deepStrictEqual([sampled.calls, sampled.sampled, full.calls, full.sampled], [calls, true, calls, false]);
+    runs.push({ sampled, full });
+  }
   for (const [label, key] of Object.entries({ mean: 'meanNs', p95: 'p95Ns' })) {
-    const error = 100 * Math.abs(sampled[key] / full[key] - 1);
-    target(`Sampled ${label} against full timing (${Math.round(full[key])} ns)`, error, '% off', { atMost: 5 });
+    const errors = runs.map(({ sampled, full }) => 100 * Math.abs(sampled[key] / full[key] - 1));
+    target(`Sampled ${label} against full timing, median run`, median(errors), '% off', { atMost: 5 });
+    figure(`  worst of ${DISTRIBUTION_RUNS} runs`, Math.max(...errors), '% off');
   }
 }
 
