@@ -92,6 +92,18 @@ test('a sampled function that goes cold is timed from its very next call', async
   expect(await app.succeedInVirtualTime({ KRONICLER_WORKER: 'off' })).toBe('500\n');
 });
 
+test('a function that is hot in bursts is sampled in them', async () => {
+  const app = program(
+    `function tiny() { work(0.001); }
+    for (let burst = 0; burst < 100; burst++) { work(1000); for (let i = 0; i < 4000; i++) tiny(); }`,
+    EVERYTHING,
+  );
+  await app.succeedInVirtualTime(NO_DROPS);
+  const { tiny } = await app.stats();
+  expect(tiny).toMatchObject({ calls: 400_000, meanNs: 1000 });
+  expect(tiny.timedCalls).toBeLessThan(150_000);
+});
+
 test('callees keep their place under a caller that is sampled', async () => {
   const app = program(
     `// @capture

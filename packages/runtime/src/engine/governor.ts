@@ -15,6 +15,8 @@ const STREAK_PER_PERIOD = 4096;
 /** With this many sites timed at once, and at this rate between them, each one's streak grows that much faster. */
 const CROWD = 16;
 const CROWDED_RECORDS_PER_NS = 100_000 / 1e9;
+/** Traffic comes in bursts. A pause between two costs this little of the streak, or such a site would never be sampled. */
+const KEPT_IF_COLD = 15 / 16;
 const ROWS_PER_NS = 500 / 1e9;
 const MAX_PERIOD = 1024;
 /** The long mean remembers about this many timed calls, so that one pause for garbage collection does not decide it. */
@@ -97,7 +99,7 @@ function closeWindow(at: number): void {
     const period = Math.min(state[at + STREAK] / STREAK_PER_PERIOD, callsPerNs / ROWS_PER_NS, MAX_PERIOD);
     state[at + PERIOD] = Math.max(1, Math.floor(period));
   } else {
-    state[at + STREAK] = Math.min(state[at + STREAK], STREAK_PER_PERIOD * MAX_PERIOD) / 2;
+    state[at + STREAK] = Math.min(state[at + STREAK], STREAK_PER_PERIOD * MAX_PERIOD) * (tiny ? KEPT_IF_COLD : 0.5);
     state[at + PERIOD] = 1;
   }
   state[at + WINDOW_START] = now[0];
