@@ -3,11 +3,11 @@ import assert from 'node:assert';
 import { once } from 'node:events';
 import { NODE, start } from '../support/project.ts';
 import { httpRequest, openLoad } from './load.ts';
-import { figure, median, target } from './report.ts';
+import { figure, median, middleHalf, target } from './report.ts';
 import { inTurns, withStage } from './stage.ts';
 
-/** Processes of the same code differ by a few percent, so each build gets several. */
-const PAIRS = Number(process.env.PAIRS ?? 3);
+/** Processes of the same code differ by more than the target, so each build gets many. */
+const PAIRS = { fastify: 16, express: 8 };
 const BURST_REQUESTS = 1000;
 /**
  * In its first 262,144 requests a process touches the ring's pages for the first time, and pays a page fault for each.
@@ -65,17 +65,19 @@ export default () =>
   withStage(async (stage) => {
     for (const framework of ['fastify', 'express']) {
       const runs = [];
-      for (let round = 0; round < PAIRS; round++) {
+      for (let round = 0; round < PAIRS[framework]; round++) {
         runs.push(await costs(stage, framework, round % 2 ? ['plain', 'captured'] : ['captured', 'plain']));
       }
       const { functions, dropped } = await stage.stats();
       const requests = Object.values(BURSTS[framework]).reduce((sum, count) => sum + count) * BURST_REQUESTS;
       assert.deepStrictEqual([functions[0].name, functions[0].calls, dropped], ['GET /', requests, 0]);
 
-      const added = (phase) => median(runs.map((run) => 100 * (run[phase].captured / run[phase].plain - 1)));
+      const added = (phase) => runs.map((run) => 100 * (run[phase].captured / run[phase].plain - 1));
       figure(`${framework}, hello world`, median(runs.map((run) => run.early.plain)), 'µs of CPU a request');
-      figure('  with captureRequests, in a young process', added('early'), '% more');
-      if (framework === 'fastify')
-        target('  with captureRequests, from then on', added('steady'), '% more', { atMost: 3 });
+      figure('  with captureRequests, in a young process', median(added('early')), '% more');
+      middleHalf(added('early'));
+      if (framework !== 'fastify') continue;
+      target('  with captureRequests, from then on', median(added('steady')), '% more', { atMost: 3 });
+      middleHalf(added('steady'));
     }
   });

@@ -17,3 +17,12 @@ export function median(values) {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
+
+/** How far the runs behind the last figure lie apart. */
+export function middleHalf(values) {
+  const sorted = values.toSorted((a, b) => a - b);
+  const quarter = sorted.length >> 2;
+  console.log(
+    `    the middle half of ${sorted.length} runs: ${number(sorted[quarter])} to ${number(sorted.at(-1 - quarter))}`,
+  );
+}

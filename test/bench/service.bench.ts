@@ -4,11 +4,12 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { NODE, start } from '../support/project.ts';
 import { httpRequest, openLoad } from './load.ts';
-import { figure, median, target } from './report.ts';
+import { figure, median, middleHalf, target } from './report.ts';
 import { inTurns, withStage } from './stage.ts';
 
-/** Processes of the same code differ by a few percent, so each build gets several. */
-const PROCESSES = 5;
+/** Processes of the same code differ by more than the target, so each build gets many. Spans need few, and are slow. */
+const PROCESSES = 16;
+const SPANNED_PROCESSES = 2;
 const BURSTS = 12;
 const WARM_UP_BURSTS = 10;
 const BURST_REQUESTS = { express: 2000, fastify: 4000 };
@@ -37,12 +38,14 @@ async function serve(stage, framework, module) {
 }
 
 /** Requests a second for one process of each build, from short bursts sent to them in turn. */
-async function throughputs(stage, framework) {
+async function throughputs(stage, framework, round) {
   stage.clearStore();
-  const builds = { plain: './shop.mjs', captured: './shop.all.mjs', otel: './shop.otel.mjs' };
+  const builds = Object.entries({ plain: './shop.mjs', captured: './shop.all.mjs' });
+  if (round % 2) builds.reverse();
+  if (round < SPANNED_PROCESSES) builds.push(['otel', './shop.otel.mjs']);
   const servers = [];
   try {
-    for (const [name, module] of Object.entries(builds)) servers.push([name, await serve(stage, framework, module)]);
+    for (const [name, module] of builds) servers.push([name, await serve(stage, framework, module)]);
     const bursts = Object.fromEntries(servers.map(([name, server]) => [name, server.burst]));
     await inTurns(WARM_UP_BURSTS, bursts);
     const seconds = await inTurns(BURSTS, bursts);
@@ -58,15 +61,16 @@ export default () =>
     writeSpannedBuild(stage.dir);
     for (const framework of ['express', 'fastify']) {
       const runs = [];
-      for (let round = 0; round < PROCESSES; round++) runs.push(await throughputs(stage, framework));
+      for (let round = 0; round < PROCESSES; round++) runs.push(await throughputs(stage, framework, round));
       const { functions, dropped } = await stage.stats();
       const requests = (WARM_UP_BURSTS + BURSTS) * BURST_REQUESTS[framework];
       assert.deepStrictEqual([functions.find(({ name }) => name === 'quote').calls, dropped], [requests, 0]);
       const calls = functions.reduce((sum, found) => sum + found.calls, 0) / requests;
 
-      const loss = (name) => 100 * (1 - median(runs.map((run) => run[name] / run.plain)));
+      const losses = (name) => runs.filter((run) => name in run).map((run) => 100 * (1 - run[name] / run.plain));
       figure(`${framework}, plain`, median(runs.map((run) => run.plain)), 'requests/s');
-      target(`  ${calls} captured calls a request`, loss('captured'), '% less', { atMost: 3 });
-      figure('  OpenTelemetry spans on the same functions', loss('otel'), '% less');
+      target(`  ${calls} captured calls a request`, median(losses('captured')), '% less', { atMost: 3 });
+      middleHalf(losses('captured'));
+      figure('  OpenTelemetry spans on the same functions', median(losses('otel')), '% less');
     }
   });
