@@ -84,19 +84,23 @@ export function timedEntry(site: number): Enter {
   return () => enterTimed(site, 0);
 }
 
+const enterGoverned = (site: number): number => {
+  const untimed = counts[site * COUNT_FIELDS];
+  if (untimed >= counts[site * COUNT_FIELDS + COUNT_DUE]) return enterSampled(site);
+  counts[site * COUNT_FIELDS] = untimed + 1;
+  // No bounds check: a store past the end of a typed array does nothing.
+  const slot = tops[TOP] + SLOT_WORDS;
+  tops[TOP] = slot;
+  stackWords[slot] = site;
+  return slot | TOKEN_THREW;
+};
+
+/**
+ * Bound, because V8 compiles constants into a function only while it has one closure. Where the probe is not inlined,
+ * a closure for each site made a parser about 7% slower.
+ */
 export function governedEntry(site: number): Enter {
-  const untimedAt = site * COUNT_FIELDS;
-  const dueAt = untimedAt + COUNT_DUE;
-  return () => {
-    const untimed = counts[untimedAt];
-    if (untimed >= counts[dueAt]) return enterSampled(site);
-    counts[untimedAt] = untimed + 1;
-    // No bounds check: a store past the end of a typed array does nothing.
-    const slot = tops[TOP] + SLOT_WORDS;
-    tops[TOP] = slot;
-    stackWords[slot] = site;
-    return slot | TOKEN_THREW;
-  };
+  return enterGoverned.bind(undefined, site);
 }
 
 /** Ends the timed call in the top slot at the last clock reading. */
