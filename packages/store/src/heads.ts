@@ -11,7 +11,7 @@ import {
   takeText,
   takeVarint,
 } from './bytes.ts';
-import { takeName } from './known-names.ts';
+import { pathOf, takeName, takeSite } from './known-names.ts';
 import type { Run, Site } from './writing.ts';
 
 export const BLOCK_ROWS = 65_536;
@@ -138,14 +138,12 @@ export function takeDictionaryHead(cursor: Cursor): DictionaryHead {
     sites: takeList(cursor, () => {
       const flags = takeVarint(cursor);
       if ((flags & 2) === 0) file = takeName(cursor);
-      return { file, name: takeName(cursor), line: takeVarint(cursor), marked: (flags & 1) !== 0 };
+      return takeSite(cursor, file, (flags & 1) !== 0);
     }),
     firstPath: takeCount(cursor, MAX_ID),
-    paths: takeList(cursor, () => ({
-      parent: takeCount(cursor, MAX_ID),
-      site: takeCount(cursor, MAX_ID),
-      flags: takeCount(cursor, 0xffff),
-    })),
+    paths: takeList(cursor, () =>
+      pathOf(takeCount(cursor, MAX_ID), takeCount(cursor, MAX_ID), takeCount(cursor, 0xffff)),
+    ),
   };
 }
 

@@ -102,8 +102,9 @@ export class Segment {
       const add = (cursor: Cursor): void => {
         const { firstSite, sites, firstPath, paths } = takeDictionaryHead(cursor);
         if (firstSite === 0 || firstPath === 0) throw new Damage('a dictionary starts at 0');
-        for (const [index, site] of sites.entries()) loaded.sites[firstSite + index] ??= site;
-        for (const [index, path] of paths.entries()) {
+        for (let index = 0; index < sites.length; index++) loaded.sites[firstSite + index] ??= sites[index];
+        for (let index = 0; index < paths.length; index++) {
+          const path = paths[index];
           const rooted = path.parent === 0 || (path.parent < firstPath + index && loaded.paths[path.parent]);
           if (rooted && loaded.sites[path.site]) loaded.paths[firstPath + index] ??= path;
         }

@@ -41,8 +41,9 @@ class Sums {
   inSlice(slice: Slice): (number: number) => number {
     const groups = this.#slices.get(slice) ?? new Map<number, number>();
     this.#slices.set(slice, groups);
+    const { byFunction } = this.#grouping;
     return (number) => {
-      const key = this.#grouping.byFunction ? number : 0;
+      const key = byFunction ? number : 0;
       let group = groups.get(key);
       if (group === undefined) {
         group = this.keys.push({ slice, function: key }) - 1;
