@@ -6,6 +6,7 @@
 import assert from 'node:assert';
 import { existsSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { openStore, statsNow } from '@kronicler/query';
 import { ask, mount, serve } from '../dashboard/serving.ts';
@@ -16,7 +17,7 @@ import { figure, median, target } from './report.ts';
 
 const ROWS = 1e8;
 const FUNCTIONS = 5000;
-const ROUNDS = 3;
+const ROUNDS = 5;
 const STORE = join(ROOT, '.peers/month-of-calls', `store-${ROWS}-of-${FUNCTIONS}`);
 
 function isWhole() {
@@ -49,10 +50,11 @@ const WATCH = `
     painted('complete');
   }).observe(document, { subtree: true, childList: true, attributes: true });`;
 
-async function visit(browser, hash, check) {
+async function visit(browser, hash, check, pauseMs = 0) {
   const server = await serve(ROOT, ['--dir', STORE]);
   const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
   try {
+    await sleep(pauseMs);
     await page.addInitScript(WATCH);
     const response = await page.goto(`${server.origin}/#/${hash}`, { waitUntil: 'networkidle' });
     await page.waitForFunction('times.usable && !document.querySelector("[aria-busy=true], .awaited")');
@@ -97,6 +99,9 @@ export default async function run() {
     target('Overview: headline figures, and the table with means and health', middle('usable'), 'ms', { atMost: 1000 });
     figure('  with the percentiles', middle('percentiles'), 'ms');
     figure('  with both charts, the sparklines and the baselines', middle('complete'), 'ms');
+    const later = [];
+    for (let round = 0; round < ROUNDS; round++) later.push((await visit(browser, '', isFullOverview, 2000)).usable);
+    figure('  the table, if opened 2 s after kr serve has started', median(later), 'ms');
 
     const others = {
       'Overview of a week whose edges cut through rollups': '?since=2026-09-10T09:41:27Z&until=2026-09-17T09:41:27Z',

@@ -3,7 +3,8 @@ import { createServer, type RequestListener, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { readFlag } from '@kronicler/config/environment';
 import { allowsHost, isHostPattern, isToken, TOKEN_RULE } from '@kronicler/http/api/access';
-import { dashboardHandler, handlerOver } from '@kronicler/http/api/handler';
+import { handlerOver } from '@kronicler/http/api/handler';
+import { QueryQueue } from '@kronicler/http/api/query-queue';
 import { ROUTE_NAMES } from '@kronicler/http/api/route-names';
 import { sourceQueries } from '@kronicler/http/api/source-queries';
 import { type IngestHandler, ingestHandler } from '@kronicler/http/ingest/handler';
@@ -150,12 +151,17 @@ export const command: Command = {
     const authorize = token === undefined ? () => true : undefined;
     const options = { dir, token, authorize, hosts, ...readThresholds(input) };
     const fleet = sourceUrlOf(input) === undefined ? undefined : await reachSource(input);
-    const dashboard = fleet
-      ? handlerOver(options, (settings) => sourceQueries(fleet, settings))
-      : dashboardHandler(options);
+    let queue: QueryQueue | undefined;
+    const dashboard = handlerOver(options, (settings) => {
+      if (fleet) return sourceQueries(fleet, settings);
+      queue = new QueryQueue(settings);
+      return queue;
+    });
     const ingest = readIngest(input, dir);
     const server = createServer(listener(dashboard, ingest, exposure));
     const port = await listen(server, address, input.parsed('port', parsePort));
+    // The store is read while the user turns to the browser.
+    queue?.warm();
 
     const shown = /^(0\.0\.0\.0|::|)$/.test(address) ? 'localhost' : address.includes(':') ? `[${address}]` : address;
     const url = plain(`http://${shown}:${port}/`);

@@ -60,7 +60,7 @@ const RULES: OptionRules = {
 export function dashboardHandler<ServerRequest = IncomingMessage>(
   options: DashboardOptions<ServerRequest> = {},
 ): DashboardHandler {
-  return handlerOver(options, (settings) => new QueryQueue(settings, options.timeoutMs ?? 60_000));
+  return handlerOver(options, (settings) => new QueryQueue(settings, options.timeoutMs));
 }
 
 /** The same handler, with its routes answered by whatever `connect` makes. */

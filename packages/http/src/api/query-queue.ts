@@ -33,7 +33,7 @@ export class QueryQueue implements Queries {
   private timer: NodeJS.Timeout | undefined;
   private closed = false;
 
-  constructor(settings: WorkerSettings, timeoutMs: number) {
+  constructor(settings: WorkerSettings, timeoutMs = 60_000) {
     this.settings = settings;
     this.timeoutMs = timeoutMs;
   }
@@ -49,10 +49,11 @@ export class QueryQueue implements Queries {
     return { status, headers, body: stream === undefined ? bytes : this.streamOf(stream) };
   }
 
-  /** Starts the worker and has it list the store, while the browser is busy with the page. */
+  /** Starts the worker and has it read the store's names, which every view needs, while the browser is busy with the page. */
   warm(): void {
     if (this.worker || this.running) return;
-    const job = { kind: 'ask', route: 'api/store', search: '', gzip: false, mayStream: false } as const;
+    const search = 'percentiles=0&limit=1';
+    const job = { kind: 'ask', route: 'api/stats', search, gzip: false, mayStream: false } as const;
     // Whatever fails here fails again for the page, which shows it.
     this.submit({ job }).catch(() => {});
   }
