@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { isEnabled } from '@kronicler/config/environment';
 import { nearestName } from '@kronicler/config/nearest-name';
-import { type Notices, type RunSummary, runs, stats } from '@kronicler/query';
+import { type Notices, type RunSummary, runs, totals } from '@kronicler/query';
 import { countOf } from '@kronicler/query/figures';
 import { earlier, formatLocalTime, later } from '@kronicler/query/time';
 import type { Reader } from './reader.ts';
@@ -57,10 +57,10 @@ async function explain({ source, filter, name }: Reader): Promise<[string[], boo
   }
 
   const { names, files } = filter;
-  if (!(names || files) || (await stats(source, { names, files })).matched > 0) return [lines, false];
-  const { functions } = await stats(source, {});
+  if (!(names || files) || (await totals(source, { names, files })).matched > 0) return [lines, false];
+  const { functions } = await totals(source, {});
   const [kind, typed] =
-    files && (await stats(source, { files })).matched === 0 ? ['file', files[0]] : ['name', name ?? names?.[0]];
+    files && (await totals(source, { files })).matched === 0 ? ['file', files[0]] : ['name', name ?? names?.[0]];
   const known = functions.map((each) => (kind === 'file' ? each.file : each.name));
   const bare = (typed ?? '').replaceAll('*', '').toLowerCase();
   const nearest = known.find((each) => each.toLowerCase().includes(bare)) ?? nearestName(bare, known);

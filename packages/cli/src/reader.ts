@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { DEFAULT_DIR, readFlag } from '@kronicler/config/environment';
-import { type Filter, openStore, type Source, StoreError, stats } from '@kronicler/query';
+import { type Filter, openStore, type Source, StoreError, totals } from '@kronicler/query';
 import { Failure, UsageError } from './command.ts';
 import type { Input } from './input.ts';
 import { toJson } from './json.ts';
@@ -78,7 +78,7 @@ async function narrow(source: Source, filter: Filter, name: string): Promise<Fil
   const [, file, inFile] = /^([^#]*[^#. ])#(.+)$/s.exec(name) ?? [];
   const readings = [named(name), ...(file ? [{ ...named(inFile), files: [file] }] : []), named(`*.${name}`)];
   for (const reading of readings) {
-    const { matched } = await stats(source, { ...reading, errorsOnly: undefined, minDurationNs: undefined });
+    const { matched } = await totals(source, { ...reading, errorsOnly: undefined, minDurationNs: undefined });
     if (matched > 0) return reading;
   }
   return readings[0];

@@ -2,7 +2,9 @@
 import type {
   Errors,
   FunctionDetail,
+  FunctionStats,
   Notices,
+  Percentiles,
   Row,
   Runs,
   Series,
@@ -33,6 +35,16 @@ function mergeNotices(first: Notices, second: Notices): Notices {
 
 export async function stats(source: Source, filter: Filter = {}, options: StatsOptions = {}): Promise<Stats> {
   return finishStats(await source.groups(filter, statsGrouping(options)), options);
+}
+
+/** `stats` without the percentiles. It reads no histogram, which is several times faster over many functions and days. */
+export async function totals(
+  source: Source,
+  filter: Filter = {},
+  options: Pick<StatsOptions, 'sort' | 'limit'> = {},
+): Promise<Omit<Stats, 'functions'> & { functions: Omit<FunctionStats, keyof Percentiles>[] }> {
+  const answer = finishStats(await source.groups(filter, { byFunction: true, histograms: false }), options);
+  return { ...answer, functions: answer.functions.map(({ p50Ns, p90Ns, p95Ns, p99Ns, p999Ns, ...rest }) => rest) };
 }
 
 export async function statsByRun(

@@ -1,4 +1,4 @@
-import { type ErrorGroup, errors, stats } from '@kronicler/query';
+import { type ErrorGroup, errors, totals } from '@kronicler/query';
 import { countOf, formatCount } from '@kronicler/query/figures';
 import { formatLocalTime } from '@kronicler/query/time';
 import type { Command } from '../command.ts';
@@ -37,7 +37,7 @@ export const command: Command = {
       async (reader) => {
         const { source, filter, screen } = reader;
         const answer = await errors(source, filter);
-        const { functions, dropped } = await stats(
+        const { functions, dropped } = await totals(
           source,
           { ...filter, errorsOnly: undefined },
           { sort: 'errors', limit: FUNCTIONS_NAMED },

@@ -1,4 +1,4 @@
-import { countRows, stats } from '@kronicler/query';
+import { countRows, totals } from '@kronicler/query';
 import { formatDuration } from '@kronicler/query/duration';
 import { countOf, formatCount } from '@kronicler/query/figures';
 import { formatIsoTime, formatLocalTime } from '@kronicler/query/time';
@@ -40,7 +40,7 @@ export const command: Command = {
 
 async function fetchAll(reader: Reader, limit: number | undefined): Promise<number> {
   const { source, filter, screen } = reader;
-  const { dropped } = await stats(source, filter, { limit: 1 });
+  const { dropped } = await totals(source, filter, { limit: 1 });
   const stream = await source.rows(filter, { limit });
   const { batches, tally } = callBatches(stream);
   const trailer = (): { dropped: number; notices: typeof stream.notices } => ({ dropped, notices: stream.notices });

@@ -1,4 +1,4 @@
-import { callers, functionKey, stats, type TreeNode, tree } from '@kronicler/query';
+import { callers, functionKey, type TreeNode, totals, tree } from '@kronicler/query';
 import { formatDuration } from '@kronicler/query/duration';
 import { formatCount, formatShare } from '@kronicler/query/figures';
 import { type Command, UsageError } from '../command.ts';
@@ -59,7 +59,7 @@ export const command: Command = {
         const { source, filter, screen } = reader;
         const answer = await (upwards ? callers : tree)(source, filter);
         const lines = outline(answer.roots, { width: screen.width, limit, depth });
-        const { functions } = await stats(source, { ...filter, names: undefined, files: undefined });
+        const { functions } = await totals(source, { ...filter, names: undefined, files: undefined });
         const byFunction = new Map(functions.map((each) => [functionKey(each), caveatsOf(each)]));
         const caveats = (node: TreeNode): Caveats => ({
           ...byFunction.get(functionKey(node)),

@@ -1,6 +1,6 @@
 /** Sums by function and by slice, from rollups and rows. */
 import { withRoom } from '@kronicler/store/block';
-import { cursorOver, Damage, skip } from '@kronicler/store/bytes';
+import { type Cursor, cursorOver, Damage } from '@kronicler/store/bytes';
 import * as field from '@kronicler/store/cells';
 import { addCell, CELL, takeCell } from '@kronicler/store/cells';
 import { bucketOf } from '@kronicler/store/histogram';
@@ -60,6 +60,20 @@ class Sums {
   }
 }
 
+/** The stretch of a rollup's histograms that holds those of the selected functions. It is megabytes less, for a few. */
+function selectedStretch(page: Cursor, numbers: Int32Array): { from: number; to: number } {
+  const cells = cursorOver(page.bytes, page.at, page.end);
+  const cell = new Float64Array(CELL);
+  const stretch = { from: 0, to: 0 };
+  for (let site = 0, at = 0; cells.at < cells.end; at += cell[HISTOGRAM_BYTES]) {
+    site += takeCell(cells, cell);
+    if (site >= numbers.length || numbers[site] === NOT_SELECTED) continue;
+    if (stretch.to === 0) stretch.from = at;
+    stretch.to = at + cell[HISTOGRAM_BYTES];
+  }
+  return stretch;
+}
+
 function summer(scope: Scope, grouping: Grouping, functions: Functions, sums: Sums): Coverer {
   const cell = new Float64Array(CELL);
   let places = new Int32Array(0);
@@ -73,19 +87,22 @@ function summer(scope: Scope, grouping: Grouping, functions: Functions, sums: Su
       const cells = pages.read(SITES_PAGE) ?? cursorOver(Buffer.alloc(0));
       const figures: [number, Resources][] = [];
       forEachResources(pages, (site, resources) => figures.push([site, resources]));
-      const histograms = grouping.histograms ? pages.read(HISTOGRAMS_PAGE) : undefined;
+      const stretch = grouping.histograms && scope.selectsFunctions ? selectedStretch(cells, numbers) : undefined;
+      const histograms = grouping.histograms ? pages.read(HISTOGRAMS_PAGE, stretch?.from, stretch?.to) : undefined;
+      const origin = (histograms?.at ?? 0) - (stretch?.from ?? 0);
       if (histograms) sums.histograms.beginPage(histograms.bytes, (reason) => segment.damage.set(node.offset, reason));
       const groupOf = sums.inSlice(slice);
-      for (let site = 0; cells.at < cells.end; ) {
+      for (let site = 0, start = origin; cells.at < cells.end; start += cell[HISTOGRAM_BYTES]) {
         site += takeCell(cells, cell);
-        const start = histograms ? skip(histograms, cell[HISTOGRAM_BYTES]) : 0;
         if (!histograms && grouping.histograms && cell[ROWS] > 0) throw new Damage('a rollup lacks its histograms');
         if (site === 0) sums.drop(slice, cell[UNTIMED]);
         if (site >= numbers.length || numbers[site] === NOT_SELECTED) continue;
+        const end = start + cell[HISTOGRAM_BYTES];
+        if (histograms && end > histograms.end) throw new Damage('a histogram runs past its page');
         const group = groupOf(numbers[site]);
         addCell(sums.cells, group * CELL, cell);
         if (!histograms || cell[ROWS] === 0) continue;
-        sums.histograms.note(group, start, histograms.at, bucketOf(cell[MIN_NS]), bucketOf(cell[MAX_NS]));
+        sums.histograms.note(group, start, end, bucketOf(cell[MIN_NS]), bucketOf(cell[MAX_NS]));
       }
       for (const [site, resources] of figures) {
         if (numbers[site] >= 0) addResources(sums.resources, groupOf(numbers[site]), resources);

@@ -5,7 +5,6 @@ import { chartRange } from '@kronicler/query/chart-range';
 import { COMPARE_METRICS, type Comparison, compare } from '@kronicler/query/compare';
 import { logHistogram } from '@kronicler/query/log-histogram';
 import { MAX_STEPS } from '@kronicler/query/log-steps';
-import { finishStats } from '@kronicler/query/stats';
 import { epochNow } from '@kronicler/query/time';
 import type { FunctionTotals, StoreSummary } from '../answers.ts';
 import type { RouteName } from '../route-names.ts';
@@ -47,7 +46,6 @@ function coarsen(holders: { histogram?: query.HistogramBucket[] }[], steps: numb
   for (const holder of holders) if (holder.histogram && steps) holder.histogram = logHistogram(holder.histogram, steps);
 }
 
-/** Reads no histogram. */
 async function totals(
   { source, filter }: Asked,
   options: query.StatsOptions,
@@ -55,8 +53,7 @@ async function totals(
   if (options.exact || options.histograms || /^(p\d+|spread)$/.test(options.sort ?? '')) {
     throw new RangeError('percentiles: exact, histogram and a sort by percentile or spread all need them.');
   }
-  const answer = finishStats(await source.groups(filter, { byFunction: true, histograms: false }), options);
-  return { ...answer, functions: answer.functions.map(({ p50Ns, p90Ns, p95Ns, p99Ns, p999Ns, ...rest }) => rest) };
+  return query.totals(source, filter, options);
 }
 
 async function stats(asked: Asked): Promise<{ functions: FunctionTotals[] }> {
