@@ -65,8 +65,12 @@ function offer(rows: RowBatch, details: Map<number, RowDetails>, wall: WallClock
         subscription.missed++;
         continue;
       }
+      // A literal that starts with a spread took ten times as long to make.
+      const { name, file, line } = describeSite(site);
       pending.push({
-        ...describeSite(site),
+        name,
+        file,
+        line,
         id: rows.id[row],
         parentId: rows.parentId[row],
         path: namesOf(rows.path[row]),
