@@ -5,14 +5,14 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { seedPages, visit } from '../playground/traffic.ts';
-import { linkPackage, makeFolder, ROOT, removeFolder, start, writeFiles } from './support/project.ts';
+import { linkPackage, makeFolder, REGISTRY_TRUST, ROOT, removeFolder, start, writeFiles } from './support/project.ts';
 
 const scratch = makeFolder();
 const checkout = join(scratch, 'checkout');
 afterAll(() => removeFolder(scratch));
 
 async function succeed(cwd, command, ...args) {
-  const { code, stdout, stderr } = await start(command, args, { cwd, timeout: 280_000 }).done;
+  const { code, stdout, stderr } = await start(command, args, { cwd, env: REGISTRY_TRUST, timeout: 280_000 }).done;
   expect(code, stdout + stderr).toBe(0);
   return stdout;
 }

@@ -1,7 +1,7 @@
 import { execSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { cleanEnvironment, ROOT } from './project.ts';
+import { cleanEnvironment, REGISTRY_TRUST, ROOT } from './project.ts';
 
 /**
  * Installs packages that are too heavy to be dev dependencies into `.peers/<name>`, once, and returns that folder.
@@ -23,7 +23,7 @@ export function installPeers(name, dependencies) {
     console.error(`Installing ${Object.keys(dependencies).join(', ')} into .peers/${name}`);
     execSync('npm install --prefix . --no-bin-links --no-audit --no-fund --legacy-peer-deps --loglevel=error', {
       cwd: staging,
-      env: cleanEnvironment(),
+      env: cleanEnvironment(REGISTRY_TRUST),
       stdio: ['ignore', 'ignore', 'inherit'],
     });
     if (!isCurrent()) {

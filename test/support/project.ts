@@ -41,10 +41,14 @@ export function makeProject(files = {}) {
   return dir;
 }
 
+/** Node 20 parses these at every start, which takes longer than many tests do. Only what reaches a registry needs them. */
+export const REGISTRY_TRUST = { NODE_EXTRA_CA_CERTS: process.env.NODE_EXTRA_CA_CERTS };
+
 /** The environment of a user's shell: none of the test runner's or Kronicler's variables. */
 export function cleanEnvironment(extra = {}) {
   const inherited = Object.entries(process.env).filter(
-    ([key]) => !/^(KRONICLER_|VITEST|npm_(package|lifecycle)|NODE_(OPTIONS|ENV)$|(FORCE|NO)_COLOR$)/.test(key),
+    ([key]) =>
+      !/^(KRONICLER_|VITEST|npm_(package|lifecycle)|NODE_(OPTIONS|ENV|EXTRA_CA_CERTS)$|(FORCE|NO)_COLOR$)/.test(key),
   );
   return { ...Object.fromEntries(inherited), ...extra };
 }
