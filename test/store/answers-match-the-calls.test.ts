@@ -139,11 +139,13 @@ function expectFigures(found, calls, tallies, testsRows, tolerance) {
   const naive = naiveFigures(calls);
   expect(found).toMatchObject({ minNs: naive.minNs, maxNs: naive.maxNs });
   expectNear(found.meanNs, naive.meanNs, 1e-12, 'mean');
-  expectNear(found.totalNs, Math.round(naive.meanNs * count), 1e-12 + 1 / (1 + found.totalNs), 'total');
+  // One function's sums are scaled to its exact count. Those of several together go by the weights alone.
+  const covered = 'name' in found ? count : naive.weight;
+  expectNear(found.totalNs, Math.round(naive.meanNs * covered), 1e-12 + 1 / (1 + found.totalNs), 'total');
   expectNear(found.stdDevNs + naive.meanNs * 1e-3, naive.stdDevNs + naive.meanNs * 1e-3, 1e-8, 'deviation');
   expectNear(
     found.busyNs,
-    (sum(calls, (call) => call.busyNs * call.weight) * count) / naive.weight,
+    (sum(calls, (call) => call.busyNs * call.weight) * covered) / naive.weight,
     1e-9 + 1 / (0.5 + found.busyNs),
     'busy',
   );

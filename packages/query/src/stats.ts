@@ -10,13 +10,14 @@ import type {
   Totals,
 } from './answers.ts';
 import { bucketsOf, PERMILLE, percentilesOf } from './percentiles.ts';
-import type { Group, Grouping, Groups, Sums } from './source.ts';
+import type { Group, Grouping, Groups } from './source.ts';
 
-export function totalsOf(sums: Sums): Totals {
+export function totalsOf(sums: Group): Totals {
   const { rows, weight } = sums;
   const calls = rows + sums.untimed;
   // Weights cover the untimed calls up to the last timed one. The count is exact, so the sums are scaled to it.
-  const scale = weight === 0 ? 0 : calls / weight;
+  // Not so across functions: a tiny one's untimed calls would each be given the mean of the slow ones.
+  const scale = !sums.function ? 1 : weight === 0 ? 0 : calls / weight;
   const totalNs = Math.round(sums.totalNs * scale);
   const stdDevNs = rows < 2 ? 0 : Math.sqrt(((sums.squares / weight) * rows) / (rows - 1));
   return {
