@@ -1,10 +1,11 @@
 /** What a probe costs: one call, a sustained stream of them, and an idle process. */
 import assert from 'node:assert';
 import { installNode } from '../support/peers.ts';
-import { figure, median, target } from './report.ts';
+import { figure, median, ratio, target } from './report.ts';
 import { inTurns, withStage } from './stage.ts';
 
-const ROUNDS = 5;
+const ROUNDS = 7;
+const SUSTAINED_RUNS = 5;
 const MB = 1e6;
 
 /** A case of `call.mjs`. The calls of a captured one must all be in the store afterwards. */
@@ -40,8 +41,8 @@ async function plainCalls(stage) {
   for (const [name, label] of Object.entries(labels)) {
     figure(label, cost(name), `ns, ${Math.round(bytes(results[name]))} bytes`);
   }
-  target('Captured call / two clock reads', cost('captured') / cost('clocked'), 'times', { atMost: 1.4 });
-  target('OpenTelemetry span / captured call', cost('otelSpan') / cost('captured'), 'times', { atLeast: 10 });
+  target('Captured call / two clock reads', ratio(cost('captured'), cost('clocked')), 'times', { atMost: 1.4 });
+  target('OpenTelemetry span / captured call', ratio(cost('otelSpan'), cost('captured')), 'times', { atLeast: 10 });
   target('Disabled at run time / two clock reads', (100 * cost('disabled')) / cost('clocked'), '%', { atMost: 5 });
 
   // Reading the heap's size allocates a few hundred bytes, over a round of 100,000 calls.
@@ -58,17 +59,23 @@ async function asyncCalls(stage) {
   figure('One await: four bare clock reads', clocked, 'ns');
   figure('One await: captured', captured, 'ns');
   figure('One await: OpenTelemetry span with its context manager', otel, 'ns');
-  target('Captured async call / its clock reads', captured / clocked, 'times', { atMost: 1.5 });
-  target('OpenTelemetry active span / captured async call', otel / captured, 'times', { atLeast: 5 });
+  target('Captured async call / its clock reads', ratio(captured, clocked), 'times', { atMost: 1.5 });
+  target('OpenTelemetry active span / captured async call', ratio(otel, captured), 'times', { atLeast: 5 });
 }
 
 async function sustained(stage) {
   stage.instrument('sustained.mjs', 'sustained.captured.mjs');
-  const { calls, seconds, rss } = await stage.run(['sustained.captured.mjs', '5000000', '10']);
-  const { functions, dropped } = await stage.stats();
-  assert.strictEqual(functions[0].calls + dropped, calls);
+  const runs = [];
+  for (let round = 0; round < SUSTAINED_RUNS; round++) {
+    const result = await stage.run(['sustained.captured.mjs', '5000000', '10']);
+    const { functions, dropped } = await stage.stats();
+    assert.strictEqual(functions[0].calls + dropped, result.calls);
+    runs.push({ ...result, dropped });
+  }
+  const { calls, seconds, rss, dropped } = runs.reduce((worst, run) => (run.dropped > worst.dropped ? run : worst));
   target('Sustained for 10 s', Math.round(calls / seconds / 1e4) / 100, 'million/s', { atLeast: 5 });
-  target('  dropped', dropped, 'calls', { atMost: 0 });
+  target(`  dropped, in the worst of ${SUSTAINED_RUNS} runs`, dropped, 'calls', { atMost: 0 });
+  figure('  runs that dropped none', runs.filter((run) => run.dropped === 0).length, '');
   figure('  resident memory after 2 s', rss[1] / MB, 'MB');
   figure('  resident memory after 10 s', rss.at(-1) / MB, 'MB');
 }

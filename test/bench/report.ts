@@ -10,8 +10,11 @@ export function figure(label, value, unit) {
 export function target(label, value, unit, { atMost, atLeast }) {
   const met = atMost === undefined ? value >= atLeast : value <= atMost;
   const goal = atMost === undefined ? `at least ${number(atLeast)}` : `at most ${number(atMost)}`;
-  figure(label, value, `${unit.padEnd(10)}${met ? 'met' : 'MISSED'} (${goal})`);
+  figure(label, value, `${unit.padEnd(10)}${Number.isNaN(value) ? 'TOO NOISY' : met ? 'met' : 'MISSED'} (${goal})`);
 }
+
+/** Of two costs that are differences. Noise can make one negative, and then there is no figure. */
+export const ratio = (a, b) => (a > 0 && b > 0 ? a / b : Number.NaN);
 
 export function median(values) {
   const sorted = values.toSorted((a, b) => a - b);

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { compileRules } from './file-rules.ts';
 
 const rulesFor = (options, path) =>
-  compileRules({ ...loadSettings(options, { environment: {} }), root: '/work/app' })(path);
+  compileRules({ ...loadSettings(options, { environment: {} }), root: '/srv/app' })(path);
 
 test.each([
   ['src/**', 'src/a/.b/c.ts', true],
@@ -11,7 +11,7 @@ test.each([
   ['./src/', 'src/a.ts', true],
   ['src', 'srcs/a.ts', false],
   ['src\\**\\*.ts', 'src/a/b.ts', true],
-  ['/work/app/src/*', 'src/a.ts', true],
+  ['/srv/app/src/*', 'src/a.ts', true],
   ['app/(shop)/**', 'app/(shop)/page.tsx', true],
   ['app/[id]/**', 'app/[id]/page.tsx', true],
   ['src/*.(js|ts)', 'src/a.ts', true],
