@@ -9,6 +9,7 @@
 import { isEnabled } from '@kronicler/config/environment';
 import { engineSource, flusherSource } from './embedded.generated.js';
 import { type Engine, inertEngine } from './engine-api.ts';
+import { requireHeadroom } from './headroom.ts';
 import type { Surroundings } from './surroundings.ts';
 import { findThreadWide, threadWide } from './thread-wide.ts';
 import { describeError, warn } from './warning.ts';
@@ -51,7 +52,7 @@ function evaluate(name: string, source: string, surroundings?: Surroundings): un
 
 function startEngine(start: Start): Engine {
   // With too little stack left this throws, as the call was about to, before anything is half started.
-  Reflect.apply(() => {}, null, new Array(16_384));
+  requireHeadroom();
   try {
     return evaluate('kronicler:engine', engineSource(), {
       ...start,

@@ -1,12 +1,12 @@
 /** Sums by function and by slice, from rollups and rows. */
 import { withRoom } from '@kronicler/store/block';
-import { type Cursor, cursorOver, Damage } from '@kronicler/store/bytes';
+import { cursorOver, Damage } from '@kronicler/store/bytes';
 import * as field from '@kronicler/store/cells';
 import { addCell, CELL, takeCell } from '@kronicler/store/cells';
 import { bucketOf } from '@kronicler/store/histogram';
-import { HISTOGRAMS_PAGE, SITES_PAGE } from '@kronicler/store/pages';
+import { HISTOGRAMS_PAGE, type Pages, SITES_PAGE } from '@kronicler/store/pages';
 import { addResources, forEachResources, type Resources, resourcesOf } from '@kronicler/store/resources';
-import { clearCells, createCellTable } from '@kronicler/store/rollup';
+import { clearCells, createCellTable, forEachCell } from '@kronicler/store/rollup';
 import { totalRows } from '@kronicler/store/row-totals';
 import { percentilesOf } from '../percentiles.ts';
 import type { Group, Grouping, Groups } from '../source.ts';
@@ -41,9 +41,8 @@ class Sums {
   inSlice(slice: Slice): (number: number) => number {
     const groups = this.#slices.get(slice) ?? new Map<number, number>();
     this.#slices.set(slice, groups);
-    const { byFunction } = this.#grouping;
     return (number) => {
-      const key = byFunction ? number : 0;
+      const key = this.#grouping.byFunction ? number : 0;
       let group = groups.get(key);
       if (group === undefined) {
         group = this.keys.push({ slice, function: key }) - 1;
@@ -61,16 +60,16 @@ class Sums {
 }
 
 /** The stretch of a rollup's histograms that holds those of the selected functions. It is megabytes less, for a few. */
-function selectedStretch(page: Cursor, numbers: Int32Array): { from: number; to: number } {
-  const cells = cursorOver(page.bytes, page.at, page.end);
-  const cell = new Float64Array(CELL);
+function selectedStretch(pages: Pages, numbers: Int32Array): { from: number; to: number } {
   const stretch = { from: 0, to: 0 };
-  for (let site = 0, at = 0; cells.at < cells.end; at += cell[HISTOGRAM_BYTES]) {
-    site += takeCell(cells, cell);
-    if (site >= numbers.length || numbers[site] === NOT_SELECTED) continue;
-    if (stretch.to === 0) stretch.from = at;
-    stretch.to = at + cell[HISTOGRAM_BYTES];
-  }
+  let end = 0;
+  forEachCell(pages, SITES_PAGE, (site, cell) => {
+    const start = end;
+    end += cell[HISTOGRAM_BYTES];
+    if (site >= numbers.length || numbers[site] === NOT_SELECTED) return;
+    if (stretch.to === 0) stretch.from = start;
+    stretch.to = end;
+  });
   return stretch;
 }
 
@@ -85,9 +84,9 @@ function summer(scope: Scope, grouping: Grouping, functions: Functions, sums: Su
       const numbers = functions.numbersIn(segment);
       const pages = segment.rollupPages(node);
       const cells = pages.read(SITES_PAGE) ?? cursorOver(Buffer.alloc(0));
+      const stretch = grouping.histograms && scope.selectsFunctions ? selectedStretch(pages, numbers) : undefined;
       const figures: [number, Resources][] = [];
       forEachResources(pages, (site, resources) => figures.push([site, resources]));
-      const stretch = grouping.histograms && scope.selectsFunctions ? selectedStretch(cells, numbers) : undefined;
       const histograms = grouping.histograms ? pages.read(HISTOGRAMS_PAGE, stretch?.from, stretch?.to) : undefined;
       const origin = (histograms?.at ?? 0) - (stretch?.from ?? 0);
       if (histograms) sums.histograms.beginPage(histograms.bytes, (reason) => segment.damage.set(node.offset, reason));

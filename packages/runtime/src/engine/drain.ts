@@ -5,6 +5,7 @@
 import { setInterval } from 'node:timers';
 import { threadId, Worker } from 'node:worker_threads';
 import { type Flusher, type FlusherProgram, type Handover, STACK_QUERY, type WorkerData } from '../handover.ts';
+import { requireHeadroom } from '../headroom.ts';
 import {
   BELL,
   FLUSH_INTERVAL_MS,
@@ -33,8 +34,6 @@ const ANSWER_LIMIT_MS = 1000;
 /** Until the worker is up and compiled, which takes about this many records, a full ring is waited for this long in all. */
 const WARM_UP_RECORDS = 4 * RING_RECORDS;
 const WARM_UP_LIMIT_MS = 250;
-/** Arguments that take 128 KB of stack: the flusher must not overflow it half-way through a block. */
-const HEADROOM = { length: 16_384 };
 
 const handover: Handover = {
   memory,
@@ -59,7 +58,8 @@ let afterExitDeadlineNs = 0n;
 
 export function hasHeadroom(): boolean {
   try {
-    Reflect.apply(() => {}, null, HEADROOM);
+    // The flusher must not overflow the stack half-way through a block.
+    requireHeadroom();
     return true;
   } catch {
     return false;
