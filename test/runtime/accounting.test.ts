@@ -72,6 +72,37 @@ test('deep recursion is counted in full', async () => {
   expect(await app.stats()).toMatchObject({ down: { calls: 5000, errors: 0 }, dropped: 0 });
 });
 
+test.for([
+  ['marked', '// @capture', {}],
+  ['glob-selected', '', { include: 'main.js' }],
+])('every call of a %s function that overflows the stack is stored', async ([, marker, options]) => {
+  const app = program(
+    `let entered = 0;
+    ${marker}
+    function forever() { entered++; forever(); }
+    ${marker}
+    async function foreverAsync() { entered++; return foreverAsync(); }
+    // @capture
+    function after() {}
+    for (let round = 0; round < 8; round++) try { forever(); } catch (error) { if (!(error instanceof RangeError)) throw error; }
+    const plain = entered;
+    await foreverAsync().catch((error) => { if (!(error instanceof RangeError)) throw error; });
+    after();
+    console.log(JSON.stringify([plain, entered - plain]));`,
+    options,
+  );
+  // V8 reports a rejection hook that itself overflows, with or without capture.
+  const { code, stdout } = await app.run({ KRONICLER_OVERFLOW: 'wait' });
+  expect(code).toBe(0);
+  const [plain, waiting] = JSON.parse(stdout);
+  expect(await app.stats()).toMatchObject({
+    forever: { calls: plain, errors: plain },
+    foreverAsync: { calls: waiting, errors: waiting },
+    dropped: 0,
+  });
+  expect((await app.paths()).after.calls).toBe(1);
+});
+
 test('worker threads and cluster processes write to one folder at once', async () => {
   const app = program(`${WORK}
     import cluster from 'node:cluster';
