@@ -36,6 +36,7 @@ function onLeaving() {}
 addEventListener('pagehide', () => location.hash && onLeaving());
 Object.assign(window, { checkout, fail, promises, detailed, many, flood, even, overflow, done });
 `;
+const ALLOW_ORIGIN = 'access-control-allow-origin';
 const FILES = { 'index.html': '<!doctype html><script type="module" src="/src/app.js"></script>', 'src/app.js': APP };
 
 test('the runtime is at most 3 KB gzipped', () => {
@@ -192,6 +193,43 @@ describeWithBrowser('in Chromium', () => {
     await (await newPage(pages.url)).evaluate('done()');
     const { roots, dropped } = await storeWhen(store, ({ named }) => named('done'));
     expect([outline(roots), dropped]).toEqual([{ 'done ×1': {} }, 0]);
+  });
+
+  test.each([
+    ['lists the page', true, () => {}],
+    ['names the page in CORS rules of its own', false, (response, origin) => response.setHeader(ALLOW_ORIGIN, origin)],
+  ])('sends cookies to another origin that %s', async (_, isListed, cors) => {
+    const [outDir, store] = [`cookies-${++stores}`, join(dir, `store-${stores}`)];
+    const pages = await serveSite(join(dir, outDir), { dir: join(dir, 'unused') });
+    const authorize = ({ headers }) => headers.cookie.includes('session=1');
+    const collector = await serveSite(dir, { dir: store, origins: isListed ? [pages.url] : [], authorize });
+    onTestFinished(() => Promise.all([pages, collector].map((site) => site.close())));
+    collector.prepare = (response) => cors(response, pages.url);
+    await buildTo(outDir, { browser: { endpoint: `${collector.url}/calls` } });
+    const page = await newPage(pages.url);
+    await page.evaluate('document.cookie = "session=1", flood(3)');
+    await storeWhen(store, ({ named }) => named('flood'));
+    await page.evaluate('done()');
+    const { named, dropped } = await storeWhen(store, ({ named }) => named('done'));
+    expect([named('marked').calls, dropped, collector.posts.length]).toEqual([3, 0, 3]);
+  });
+
+  test('counts each call once at another origin whose CORS headers forbid cookies', async () => {
+    const pages = await serveSite(join(dir, 'wildcard'), { dir: join(dir, 'unused') });
+    const store = join(dir, 'store-wildcard');
+    const collector = await serveSite(dir, { dir: store, origins: [pages.url] });
+    onTestFinished(() => Promise.all([pages, collector].map((site) => site.close())));
+    collector.prepare = (response) => {
+      const { writeHead } = response;
+      response.writeHead = (status) => writeHead.call(response, status, { [ALLOW_ORIGIN]: '*' });
+    };
+    await buildTo('wildcard', { browser: { endpoint: `${collector.url}/calls` } });
+    const page = await newPage(pages.url);
+    await page.evaluate('flood(3)');
+    await storeWhen(store, ({ named }) => named('flood'));
+    await page.evaluate('done()');
+    const { named, dropped } = await storeWhen(store, ({ named }) => named('done'));
+    expect([named('marked').calls, dropped]).toEqual([3, 0]);
   });
 
   test('with no endpoint, a build has no way to record or send', async () => {

@@ -13,6 +13,8 @@ export async function serveSite(files, ingestOptions) {
     posts: [],
     /** Set it to stand between the page and the endpoint. */
     intercept: undefined,
+    /** Set it to see each response before the endpoint does. */
+    prepare: undefined,
     async close() {
       server.close().closeAllConnections();
       await ingest.close();
@@ -20,6 +22,7 @@ export async function serveSite(files, ingestOptions) {
   };
   const server = createServer((request, response) => {
     if (request.method !== 'GET') site.posts.push(request.url);
+    site.prepare?.(response);
     if (request.url === '/calls') return void (site.intercept ?? ingest)(request, response);
     const file = join(files, request.url === '/' ? 'index.html' : request.url);
     response.setHeader('content-type', request.url.endsWith('.js') ? 'text/javascript; charset=utf-8' : 'text/html');

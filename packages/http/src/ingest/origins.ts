@@ -12,12 +12,13 @@ export function isOrigin(text: unknown): boolean {
 export function checkOrigin(request: IncomingMessage, response: ServerResponse, allowed: readonly string[]): void {
   const { origin, host = request.headers[':authority'], 'sec-fetch-site': site } = request.headers;
   if (origin === undefined || site === 'same-origin') return;
-  if (allowed.includes(origin)) {
+  // The application's own CORS rules may have named this origin.
+  if (allowed.includes(origin) || response.getHeader(ALLOW_ORIGIN) === origin) {
     response.setHeader(ALLOW_ORIGIN, origin);
+    // A browser sends its cookies with or without this. It only lets the page see whether the batch was taken.
+    response.setHeader('access-control-allow-credentials', 'true');
     return;
   }
-  // The application's own CORS rules have named this origin.
-  if (response.getHeader(ALLOW_ORIGIN) === origin) return;
   // Browsers send Sec-Fetch-Site only to HTTPS and to localhost.
   if (site === undefined && isOrigin(origin) && new URL(origin).host === host) return;
   throw new Refusal(403, 'This page is of another origin. List it in the "origins" option to accept its calls.');

@@ -58,7 +58,8 @@ export function browserHooks(
           command === 'serve'
             ? `import.meta.url.split("/", 3).join("/") + ${JSON.stringify(base + DEV_PATH)}`
             : JSON.stringify(options.endpoint);
-        const others = [...labelsOf(settings().root), readSwitch(process.env, 'KRONICLER_SAMPLING') ?? true];
+        const isUrl = command !== 'serve' && /^(https?:)?\/\//i.test(options.endpoint ?? '');
+        const others = [...labelsOf(settings().root), readSwitch(process.env, 'KRONICLER_SAMPLING') ?? true, isUrl];
         const target = `const KRONICLER_TARGET = [${endpoint}, ${others.map((value) => JSON.stringify(value))}];`;
         const runtime = readFileSync(distFile('runtime-browser.mjs'), 'utf8');
         return { code: `${target}\n${runtime}`, moduleSideEffects: false };

@@ -3,7 +3,7 @@ import { type Path, type Site, sites } from './sites.ts';
 import type { Batch, WirePath, WireRow, WireSite } from './wire.ts';
 
 /** The Vite plugin declares this in front of the built file. */
-declare const KRONICLER_TARGET: [endpoint: string, service: string, release: string, sampling: boolean];
+declare const KRONICLER_TARGET: [endpoint: string, service: string, release: string, sampling: boolean, isUrl: boolean];
 declare const document: { hidden: boolean };
 declare const navigator: { sendBeacon?(url: string, body: string): boolean };
 
@@ -33,6 +33,8 @@ let busy = false;
 let changed = false;
 /** The page is going away, and timers will not fire. */
 let leaving = false;
+/** Whether batches take cookies to another origin. Unknown at first, and again after a failure. */
+let credentials: 'include' | 'same-origin' | undefined;
 
 export const toMicroseconds = (ms: number): number => Math.round(ms * 1000);
 
@@ -80,14 +82,22 @@ const clear = (): number => {
   return calls;
 };
 
+const post = (body: string): Promise<Response> => fetch(endpoint, { method: 'POST', body, credentials });
+
 const send = async (): Promise<void> => {
   if (changed) {
     const body = encode(waiting.length);
     const calls = clear();
+    if (KRONICLER_TARGET[4] && !credentials) {
+      // Where CORS forbids cookies, a batch that has them is stored and yet seems to fail. So an empty one tries first.
+      credentials = 'include';
+      await post(encode(0)).catch(() => (credentials = 'same-origin'));
+    }
     try {
-      if (!(await fetch(endpoint, { method: 'POST', body })).ok) throw 0;
+      if (!(await post(body)).ok) throw 0;
       intervalMs = INTERVAL_MS;
     } catch {
+      credentials = undefined;
       dropped += calls;
       changed = true;
       intervalMs = Math.min(intervalMs * 2, MAX_INTERVAL_MS);
