@@ -1,5 +1,7 @@
 /** Talks to one server through the official client. Whatever fails, what is thrown is a `FleetError`. */
 import { readFileSync } from 'node:fs';
+import http from 'node:http';
+import https from 'node:https';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { Readable } from 'node:stream';
@@ -34,6 +36,13 @@ function readCertificates(file: string): Buffer {
   }
 }
 
+/** The client's own agent knows of no proxy. So where Node has been told to use one, it gets an agent that does. */
+function proxyAgent(origin: string, ca: Buffer | undefined): http.Agent | undefined {
+  const { Agent, globalAgent } = origin.startsWith('https:') ? https : http;
+  const proxyEnv = (globalAgent as { options?: { proxyEnv?: object } }).options?.proxyEnv;
+  return proxyEnv && new Agent({ keepAlive: true, ca, ...{ proxyEnv } });
+}
+
 const REMEDIES: [RegExp, string][] = [
   [
     /Authentication failed|Wrong password|Password required|Unknown user/i,
@@ -54,6 +63,8 @@ export class Connection {
   constructor(address: Address, timeoutMs: number) {
     const { origin, username, password, caFile, compress } = address;
     const { createClient, ClickHouseLogLevel } = loadClient();
+    const ca = caFile === undefined ? undefined : readCertificates(caFile);
+    const agent = proxyAgent(origin, ca);
     this.address = address;
     this.#client = createClient({
       url: origin,
@@ -62,7 +73,7 @@ export class Connection {
       application: 'kronicler',
       request_timeout: timeoutMs,
       compression: { request: compress && { codec: 'gzip', level: 1 } },
-      tls: caFile === undefined ? undefined : { ca_cert: readCertificates(caFile) },
+      ...(agent ? { http_agent: agent } : { tls: ca && { ca_cert: ca } }),
       log: { level: ClickHouseLogLevel.OFF },
     });
   }

@@ -2,7 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { getEnvironmentData, setEnvironmentData, Worker } from 'node:worker_threads';
-import { readFlag, readSwitch } from '@kronicler/config/environment';
+import { type Environment, readFlag, readSwitch } from '@kronicler/config/environment';
 import { SHIPPER_ENDED, SHIPPER_RUNNING, type ShipperHandover } from '@kronicler/config/shipper-handover';
 import { describeError, warn } from '../warning.ts';
 import { findFleetProgram } from './fleet-program.ts';
@@ -14,6 +14,9 @@ const STARTED = 'kronicler.shipper.v1';
 const LOADER = `const { workerData } = require('node:worker_threads');
 import(workerData.program).then((fleet) => fleet.shipFromApplication(workerData));`;
 
+/** What Node itself reads from a thread's environment to find a package or to reach a server. */
+const READ_BY_NODE = /^((HTTPS?|NO)_PROXY|NODE_(USE_ENV_PROXY|USE_SYSTEM_CA|TLS_REJECT_UNAUTHORIZED|PATH))$/i;
+
 let shipper: { worker: Worker; state: Int32Array } | undefined;
 
 /** The project's config file, if it may have the option. The shipper parses it. */
@@ -23,6 +26,17 @@ function configWithShip(): string | undefined {
     if (existsSync(path)) return /"\0?s\0?h\0?i\0?p\0?"/.test(readFileSync(path, 'latin1')) ? path : undefined;
     if (dir === dirname(dir) || existsSync(join(dir, 'package.json'))) return undefined;
   }
+}
+
+/** Lets the shipper reach what the application can. It has no NODE_OPTIONS, so preloads do not run again. */
+function threadEnvironment(): Environment {
+  // The agent knows of a proxy however it was switched on: by a variable, a flag or a call.
+  const agent = process.getBuiltinModule('node:http').globalAgent as { options?: { proxyEnv?: Environment } };
+  const proxy = agent.options?.proxyEnv;
+  const given: Environment = { ...surroundings.environment, ...(proxy && { ...proxy, NODE_USE_ENV_PROXY: '1' }) };
+  const isRefused = !proxy && process.execArgv.includes('--no-use-env-proxy');
+  if (isRefused) given.NODE_USE_ENV_PROXY = undefined;
+  return Object.fromEntries(Object.entries(given).filter(([key, value]) => value && READ_BY_NODE.test(key)));
 }
 
 function start(): void {
@@ -43,8 +57,7 @@ function start(): void {
     environment: Object.fromEntries(flags),
     state,
   };
-  // With no arguments and no environment, the application's preloads do not run again.
-  const options = { eval: true, workerData, execArgv: [], env: {}, stdout: true, stderr: true };
+  const options = { eval: true, workerData, execArgv: [], env: threadEnvironment(), stdout: true, stderr: true };
   const worker = new Worker(LOADER, { ...options, name: 'kronicler shipper' });
   worker.on('error', (error) => warn(`the shipper stopped (${describeError(error)}). Calls stay in the local store.`));
   worker.on('exit', () => Atomics.store(state, 0, SHIPPER_ENDED));
