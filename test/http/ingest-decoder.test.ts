@@ -126,3 +126,9 @@ test('cuts a chain of callers that is too deep, and keeps the call', async () =>
   expect(store.named('click').calls).toBe(1);
   expect(store.roots.map(({ truncated }) => truncated)).toEqual([true]);
 });
+
+test('a span that is named for a URL loses its secrets', () => {
+  const batch = sampleBatch();
+  batch.sites[0][1] = 'auth:load https://a:hunter2@b.example/c?token=hunter2&page=2';
+  expect(decodeBatch(bytesOf(batch)).sites[0][1]).toBe('auth:load https://a:***@b.example/c?token=***&page=2');
+});

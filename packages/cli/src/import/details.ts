@@ -1,7 +1,10 @@
 /** Checks a row's `details`, which come as an object or as its JSON. Throws a `RangeError` that ends a sentence. */
 import type { RowDetails } from '@kronicler/query';
+import { maskName, maskSecrets } from '@kronicler/runtime/engine/details/secrets';
 
 type Test = (value: unknown) => boolean;
+
+const MAX_STORED_TEXT = 16_384;
 
 const isText: Test = (value) => typeof value === 'string';
 const isAmount: Test = (value) => Number.isFinite(value) && (value as number) >= 0;
@@ -23,6 +26,19 @@ const PARTS: Record<keyof RowDetails, Test> = {
   marks: listOf(objectOf({ name: isText, atNs: isAmount }), 256),
 };
 
+/** What `args: "types"` records, as in `token: string`. */
+const TYPE_ONLY = /^[\w$]+: (?:string|number|bigint|boolean|symbol|function|(?:[A-Z][a-z]+)+|Uint8Array)$/;
+
+/** A file may come from another program, or from a release that masked less. */
+function masked(details: RowDetails): RowDetails {
+  const { args, error, marks } = details;
+  const mask = (text: string): string => maskSecrets(text, MAX_STORED_TEXT);
+  if (args) details.args = args.map((text) => (TYPE_ONLY.test(text) ? text : mask(text)));
+  if (error) details.error = { type: mask(error.type), message: mask(error.message), stack: mask(error.stack) };
+  if (marks) details.marks = marks.map(({ name, atNs }) => ({ name: maskName(name), atNs }));
+  return details;
+}
+
 export function readDetails(value: unknown): RowDetails {
   let given = value;
   try {
@@ -34,5 +50,5 @@ export function readDetails(value: unknown): RowDetails {
   const parts = Object.entries(given).filter(([key, part]) => Object.hasOwn(PARTS, key) && part !== null);
   const wrong = parts.find(([key, part]) => !PARTS[key as keyof RowDetails](part));
   if (wrong) throw new RangeError(`has "${wrong[0]}" in a form that \`kr export\` does not write.`);
-  return Object.fromEntries(parts);
+  return masked(Object.fromEntries(parts));
 }

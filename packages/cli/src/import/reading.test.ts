@@ -91,6 +91,17 @@ test.each([
   await expect(read(content)).rejects.toMatchObject({ place, message: expect.stringContaining(problem) });
 });
 
+test('secrets in details are masked, and what was masked already stays as it is', async () => {
+  const kept = ['token: string', 'user: {id: 7, apiKey: ***}', 'text: "Cookie: ***"', 'pin: **…'];
+  const error = { type: 'Error', message: 'Cookie: a=1; b=hunter2', stack: '    at https://a:hunter2@b/c.js:1:2' };
+  const details = { args: [...kept, JSON.stringify('{"pwd":"hunter2"}')], error };
+  const [call] = await read(JSON.stringify({ name: 'f', start: ISO, durationNs: 1, details }));
+  expect(call.details).toEqual({
+    args: [...kept, JSON.stringify('{"pwd":***}')],
+    error: { type: 'Error', message: 'Cookie: ***', stack: '    at https://a:***@b/c.js:1:2' },
+  });
+});
+
 const awkward = fc.string({ unit: fc.constantFrom(...'a1 ,;"\'\\\n\r\t=+-@#>[]{}é語😀\x1b'), minLength: 1 });
 const call = fc
   .record({

@@ -1,5 +1,6 @@
 /** Turns the bytes that anybody may have sent into a batch that is safe to store, or refuses them. */
 import type { Batch } from '@kronicler/runtime/browser/wire';
+import { maskName } from '@kronicler/runtime/engine/details/secrets';
 import { PATH_RECURSIVE, PATH_TRUNCATED, ROW_ERROR, ROW_RETURNED_PROMISE } from '@kronicler/store/writing';
 import { Refusal } from './refusal.ts';
 
@@ -51,6 +52,11 @@ function text(value: unknown, length: number, what: string): string {
   return typeof value === 'string' ? Buffer.from(value.slice(0, length)).toString() : refuse(`${what} must be text`);
 }
 
+/** A page may name a span for the URL that it fetches. */
+function nameOf(value: unknown, what: string): string {
+  return text(maskName(text(value, 2 * MAX_NAME_LENGTH, what)), MAX_NAME_LENGTH, what);
+}
+
 function table<Row>(value: unknown, what: string, read: (fields: unknown[], index: number) => Row): Row[] {
   if (!Array.isArray(value)) refuse(`${what} must be a list`);
   if (value.length > MAX_BATCH_ROWS) throw new Refusal(413, `A batch may hold ${MAX_BATCH_ROWS} ${what} at most.`);
@@ -65,8 +71,8 @@ export function decodeBatch(bytes: Uint8Array): Batch {
   if (given.v !== 1) refuse('"v" must be 1. If the page is newer than this server, upgrade Kronicler here');
   const nowUs = whole(given.nowUs, 0, MAX_TIME_US, 'nowUs');
   const sites: Batch['sites'] = table(given.sites, 'sites', ([file, name, line, marked, untimed, failed]) => [
-    text(file, MAX_NAME_LENGTH, "a site's file"),
-    text(name, MAX_NAME_LENGTH, "a site's name") || refuse("a site's name is empty"),
+    nameOf(file, "a site's file"),
+    nameOf(name, "a site's name") || refuse("a site's name is empty"),
     whole(line, 0, 2 ** 31, "a site's line"),
     whole(marked, 0, 1, "a site's mark"),
     whole(untimed, 0, MAX_CALLS, "a site's untimed calls"),

@@ -2,14 +2,16 @@
 import { types } from 'node:util';
 import type { RowDetails } from '@kronicler/store/writing';
 import type { SiteOptions } from '../../options.ts';
-import { describeShape, describeValue, MASKING_MARGIN } from './describe-value.ts';
+import { describeShape, describeValue } from './describe-value.ts';
 import { runHook } from './hooks.ts';
 import { builtInGetter, isObject, textProperty, typeName } from './inspect.ts';
-import { isSecretName, MASK, maskSecrets } from './secrets.ts';
+import { isSecretName, namesSecret } from './secret-names.ts';
+import { MASK, maskSecrets } from './secrets.ts';
 
 const DEFAULT_LENGTH = 200;
 const MAX_ARGUMENTS = 32;
 const MAX_STACK_LENGTH = 4096;
+const MAX_TYPE_LENGTH = 100;
 const UNREADABLE = '[unreadable]';
 
 function finish(text: string, limit: number, { sanitize }: SiteOptions): string {
@@ -35,7 +37,10 @@ export function describeArguments(args: unknown[], options: SiteOptions): string
     const text = attempt(() => {
       if (options.args === 'types') return typeName(value);
       if (name && isSecretName(name)) return MASK;
-      return options.args === 'values' ? describeValue(value, limit) : describeShape(value, limit);
+      if (options.args !== 'values') return describeShape(value, limit);
+      // As in `setHeader('Cookie', text)`.
+      const isNamed = (typeof value === 'string' || typeName(value) === 'Array') && namesSecret(args[at - 1]);
+      return isNamed ? MASK : describeValue(value, limit);
     });
     return attempt(() => finish(name ? `${name}: ${text}` : text, limit, options));
   });
@@ -62,7 +67,7 @@ function peekStack(error: object): string {
   }
   if (typeof text !== 'string') return '';
   const first = text.search(/^ {4}at /m);
-  return first < 0 ? '' : text.slice(first, first + MAX_STACK_LENGTH);
+  return first < 0 ? '' : maskSecrets(text.slice(first), MAX_STACK_LENGTH);
 }
 
 function isBuiltIn(getter: () => unknown): boolean {
@@ -84,11 +89,14 @@ export function describeThrown(error: unknown, options: SiteOptions): NonNullabl
   const type = attempt(
     () => (read('name') !== 'Error' && read('message') !== undefined && read('name')) || typeName(error),
   );
-  const message = attempt(() => (typeof error === 'string' ? error : (read('message') ?? describeValue(error, limit))));
+  const message = attempt(() => {
+    const text = typeof error === 'string' ? error : read('message');
+    return text === undefined ? describeValue(error, limit) : maskSecrets(text, limit);
+  });
   const stack = object ? attempt(() => peekStack(object)) : '';
   return {
-    type: type.slice(0, 100),
-    message: attempt(() => finish(maskSecrets(message.slice(0, limit + MASKING_MARGIN)), limit, options)),
+    type: attempt(() => maskSecrets(type, MAX_TYPE_LENGTH).slice(0, MAX_TYPE_LENGTH)),
+    message: attempt(() => finish(message, limit, options)),
     stack: stack && attempt(() => finish(stack, MAX_STACK_LENGTH, options)),
   };
 }

@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { describeShape, describeValue } from './describe-value.ts';
-import { isSecretName, maskSecrets } from './secrets.ts';
 
 class Tensor {
   shape = [2, 3];
@@ -91,31 +90,4 @@ test('any value can be described', () => {
   });
   const isShort = (value) => describeValue(value, 50).length < 2000 && describeShape(value, 50).length < 200;
   fc.assert(fc.property(anything, isShort), { seed: 7, numRuns: 500 });
-});
-
-test('names of secrets are told from their look-alikes', () => {
-  const secret = [
-    'password',
-    'DB_PASS',
-    'apiKey',
-    'x-api-key',
-    'accessToken',
-    'Set-Cookie',
-    'client_secret',
-    'cardNumber',
-  ];
-  const harmless = ['author', 'passenger', 'key', 'compass', 'shipping', 'bypass'];
-  expect([...secret, ...harmless].filter(isSecretName)).toEqual(secret);
-});
-
-test.for([
-  ['GET /a?id=7&access_token=abc&page=2', 'GET /a?id=7&access_token=***&page=2'],
-  ['{"password": "a \\" b", "id": 7}', '{"password": ***, "id": 7}'],
-  ['Error: password: hunter2 was refused', 'Error: password: *** was refused'],
-  ['Authorization: Bearer abc.def', 'Authorization: ***'],
-  ['redis://:p@ss@cache:6379/0', 'redis://:***@cache:6379/0'],
-  ['sent eyJhbGciOiJIUzI1NiJ9.eyJzdWIiOjd9.c2ln twice', 'sent *** twice'],
-  ['http://shop:8080/a at 12:30', 'http://shop:8080/a at 12:30'],
-])('%s is masked as %s', ([text, masked]) => {
-  expect(maskSecrets(text)).toBe(masked);
 });

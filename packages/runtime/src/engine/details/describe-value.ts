@@ -1,12 +1,12 @@
 /** An argument as text: its shape or its value. The work is bounded by the length wanted. */
 import { types } from 'node:util';
 import { builtInGetter, dataProperty, isObject, textProperty, typeName } from './inspect.ts';
-import { isSecretName, MASK, maskSecrets } from './secrets.ts';
+import { isSecretName, namesSecret } from './secret-names.ts';
+import { MASK, maskSecrets } from './secrets.ts';
 
 const MAX_DEPTH = 4;
 const MAX_RANK = 16;
-/** Text is masked before it is cut, with this much to spare, so that a secret on the cut is still recognised. */
-export const MASKING_MARGIN = 600;
+const NAMING_KEYS = ['name', 'key', 'Name', 'Key'];
 const HUGE_INTEGER = 10n ** 100n;
 
 const typedLength = builtInGetter<number>(Object.getPrototypeOf(Uint8Array.prototype), 'length');
@@ -44,19 +44,23 @@ function list<Item>(items: Iterable<Item>, room: number, describe: (item: Item, 
   return text;
 }
 
+/** A key can be a secret itself, as in a cache by URL. */
+const describeKey = (key: string, room: number): string => maskSecrets(key, room).slice(0, room);
+
 export function describeShape(value: unknown, room: number): string {
   const type = typeName(value);
   if (typeof value === 'string') return `string(${value.length})`;
   if (typeof value !== 'object' || value === null || types.isProxy(value)) return type;
   const size = sizeOf(value);
   if (size !== undefined) return `${type}(${size})`;
-  return type === 'Object' ? `{${list(Object.keys(value), room, (key) => key.slice(0, room))}}` : type;
+  return type === 'Object' ? `{${list(Object.keys(value), room, (key) => describeKey(key, room))}}` : type;
 }
 
 function describePrimitive(value: unknown, room: number): string {
-  if (typeof value === 'string') return JSON.stringify(maskSecrets(value.slice(0, room + MASKING_MARGIN)));
+  if (typeof value === 'string') return JSON.stringify(maskSecrets(value, room));
   if (typeof value === 'bigint') return value > HUGE_INTEGER || value < -HUGE_INTEGER ? 'bigint' : `${value}n`;
-  return Object.is(value, -0) ? '-0' : String(value).slice(0, room + 1);
+  if (typeof value === 'symbol') return describeKey(String(value), room + 1);
+  return Object.is(value, -0) ? '-0' : String(value);
 }
 
 function* indexes(length: number): Generator<string> {
@@ -80,7 +84,7 @@ export function describeValue(value: unknown, room: number, outer: object[] = []
   };
   if (Array.isArray(value)) {
     // Header lists are pairs, or names and values in turn.
-    const masked = (key: string): boolean => isSecretName(textProperty(value, String(Number(key) - 1)) ?? '');
+    const masked = (key: string): boolean => namesSecret(dataProperty(value, String(Number(key) - 1)));
     return `[${list(indexes(value.length), room, (key, left) => (masked(key) ? MASK : property(key, left)))}]`;
   }
   if (types.isSet(value)) return `Set {${list(setValues.call(value), room, inner)}}`;
@@ -91,7 +95,10 @@ export function describeValue(value: unknown, room: number, outer: object[] = []
   }
   const type = typeName(value);
   if (types.isNativeError(value)) return `${type}(${inner(dataProperty(value, 'message'), room)})`;
+  // A header or a variable as `{ name, value }`.
+  const isSecret = (key: string): boolean =>
+    isSecretName(key) || (/^values?$/i.test(key) && NAMING_KEYS.some((name) => namesSecret(dataProperty(value, name))));
   const field = (key: string, left: number): string =>
-    `${key.slice(0, left)}: ${isSecretName(key) ? MASK : property(key, left)}`;
+    `${describeKey(key, left)}: ${isSecret(key) ? MASK : property(key, left)}`;
   return `${type === 'Object' ? '' : `${type} `}{${list(Object.keys(value), room, field)}}`;
 }

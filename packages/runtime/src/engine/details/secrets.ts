@@ -1,40 +1,56 @@
-/** What is masked in arguments and errors unless it is never recorded at all. */
+/** Masks the secrets in a text. Every step takes time in proportion to the text's length. */
+import { Buffer } from 'node:buffer';
+import { secretFields } from './secret-fields.ts';
+import { MASK, maskUrls } from './secret-urls.ts';
 
-export const MASK = '***';
+export { MASK };
 
-const SECRET_NAME =
-  /pass(?:w|ph|c)|secret|token|credential|authori[sz]ation|cookie|session|signature|(?:api|private|access|signing|encryption)key|(?:credit)?cardn(?:o|um)|creditcard/;
-const SECRET_WORDS = /^(?:pass|pwd|pw|pin|auth|jwt|otp|ssn|cvv|cvc|salt|bearer)$/;
+/** Text is masked before it is cut, with this much to spare, so that a secret on the cut is still recognised. */
+const MASKING_MARGIN = 600;
+const CUT_TOKEN = 100;
 
-/** Whether a key or a parameter has a name such as `password`, `api_key` or `X-Auth`. */
-export function isSecretName(name: string): boolean {
-  const words = name
-    .slice(0, 200)
-    .replace(/([a-z\d])([A-Z])/g, '$1 $2')
-    .toLowerCase()
-    .split(/[^a-z]+/);
-  return SECRET_NAME.test(words.join('')) || words.some((word) => SECRET_WORDS.test(word));
+const PRIVATE_KEY = /(-----BEGIN [A-Z ]{0,32}PRIVATE KEY(?: BLOCK)?-----).*?(?=-----END |$)/gs;
+/** JSON web tokens, and the keys of Stripe, OpenAI, GitHub, GitLab, npm, Slack, AWS and Google. */
+const KNOWN_TOKEN =
+  /(?<=^|[^\w-]|%[\dA-F]{2}|\\[nrt])(?:eyJ[\w-]{8,}\.[\w.-]*|eyJ[\w-]{200,}|(?:[sr]k_(?:live|test)|whsec|gh[pousr]|github_pat)_\w{10,}|npm_[a-zA-Z\d]{36}|(?:sk|glpat|xox[abeprs])-(?=[\w-]{0,64}\d)[\w-]{20,}|A[KS]IA[A-Z\d]{16}|AIza[\w-]{30,})/g;
+const WEBHOOK =
+  /(hooks\.slack\.com\/services\/|discord(?:app)?\.com\/api\/webhooks\/|api\.telegram\.org\/bot)[\w/:-]+/g;
+const SCHEME_AND_TOKEN = /\b(bearer|basic)( +|%20)([\w.~+/=-]{8,})/gi;
+
+/** Both words are English too: "bearer authentication", "Basic JavaScript". */
+function isCredential(scheme: string, token: string): boolean {
+  if (/basic/i.test(scheme)) return /^[ -~]*$/.test(decoded(token)) && decoded(token).includes(':');
+  if (scheme === 'Bearer') return !/^(?:auth|token|credential|required|expected)[a-z]*\.?$/i.test(token);
+  return !/^[A-Z]?[a-z]+\.?$/.test(token);
 }
 
-const ASSIGNMENT = /(?<![\w-])([\w-]{1,64})(["']?\s{0,3}[:=]\s{0,3})(?=\S)/g;
-const VALUE = /(?:(?:Bearer|Basic) +)?(?:"(?:\\.|[^"\\])*"?|'[^']*'?|[^\s&,;)}]+)/y;
+const decoded = (base64: string): string => Buffer.from(base64, 'base64').toString('latin1');
 
-function maskAssignments(text: string): string {
+function mask(given: string, { isCut = false, equalsOnly = false }): string {
+  const text = maskUrls(given.replace(PRIVATE_KEY, `$1${MASK}`), isCut);
   let masked = '';
   let copied = 0;
-  for (const { 0: whole, 1: name, index } of text.matchAll(ASSIGNMENT)) {
-    if (index < copied || !isSecretName(name)) continue;
-    VALUE.lastIndex = index + whole.length;
-    if (!VALUE.test(text)) continue;
-    masked += text.slice(copied, index + whole.length) + MASK;
-    copied = VALUE.lastIndex;
+  for (const [start, end] of secretFields(text, equalsOnly)) {
+    masked += text.slice(copied, start) + MASK;
+    copied = end;
   }
-  return masked + text.slice(copied);
+  return (masked + text.slice(copied))
+    .replace(SCHEME_AND_TOKEN, (whole, scheme, gap, token) =>
+      isCredential(scheme, token) ? scheme + gap + MASK : whole,
+    )
+    .replace(KNOWN_TOKEN, MASK)
+    .replace(WEBHOOK, `$1${MASK}`);
 }
 
-/** Masks `password=…` and its kin, the password in a URL, bearer tokens and JSON web tokens. */
-export function maskSecrets(text: string): string {
-  return maskAssignments(text.replace(/(:\/\/[^\s:/@]{0,256}:)[^\s/]{1,256}@/g, `$1${MASK}@`))
-    .replace(/\bBearer +[\w.~+/=-]{8,}/g, `Bearer ${MASK}`)
-    .replace(/(?<![\w-])eyJ[\w-]{8,}\.[\w.-]*/g, MASK);
+/** Only the start is read of a text that is much longer than `room`, and the result then ends in an ellipsis. */
+export function maskSecrets(text: string, room: number = text.length): string {
+  if (text.length <= room + MASKING_MARGIN) return mask(text, {});
+  // A token that the cut has left too short to be recognised goes too.
+  const start = mask(text.slice(0, room + MASKING_MARGIN), { isCut: true });
+  return `${start.slice(0, -CUT_TOKEN)}${start.slice(-CUT_TOKEN).replace(/[\w%-]+$/, '')}…`;
+}
+
+/** For the name of a span or a mark, in which `auth:login` is no secret: of named values, only `name=value` is masked. */
+export function maskName(name: string): string {
+  return mask(name, { equalsOnly: true });
 }
