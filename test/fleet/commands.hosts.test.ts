@@ -1,16 +1,20 @@
 /** Shipping and reading as users do it: real programs, the built `kr`, passwords and TLS. */
 import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { build } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { openDestinations } from '../../packages/fleet/src/destinations.ts';
+import { follow } from '../../packages/fleet/src/follow.ts';
 import * as query from '../../packages/query/src/index.ts';
-import { PASSWORD, startServers, until } from '../support/clickhouse.ts';
-import { MINUTE } from '../support/known-stores.ts';
+import { PASSWORD, startCurrentServer, startServers, until } from '../support/clickhouse.ts';
+import { MINUTE, scratchStore } from '../support/known-stores.ts';
 import { KR, kr, krJson, makeFolder, makeProject, NODE, node, ROOT, removeFolder, start } from '../support/project.ts';
 import { lacks } from '../support/system-programs.ts';
 import { faultyNetwork } from './faulty-network.ts';
 import { listen, refusing } from './loopback.ts';
 import { askFleet, loosely, openTraffic, ship } from './traffic.ts';
+import { expectEverything } from './twins.ts';
 
 const ESCAPED = encodeURIComponent(PASSWORD);
 const SECRET = /s3cr|ss'|word['"]?@/;
@@ -182,6 +186,43 @@ describe.skipIf(lacks('clickhouse-server'))('with a ClickHouse server', () => {
     };
     expect(await done).toMatchObject({ code: 0, stderr: '' });
     expect(await callsAt(server.url('leaving'))).toBe(101);
+  });
+
+  test('the last pass takes three rounds of inserts, none of which the server is asked to hold back', async () => {
+    const modern = await startCurrentServer();
+    onTestFinished(() => modern.remove());
+    const [store, network] = [scratchStore(), await faultyNetwork(modern)];
+    const run = openTraffic(store, 'run', 1);
+    run.serve(50, 0, MINUTE);
+    const rounds = [];
+    let waiting: Promise<void> | undefined;
+    network.onInsert = async (table, _deliver, url) => {
+      if (!waiting) rounds.push([]);
+      rounds.at(-1).push(`${table} ${/async_insert=(\d)/.exec(url.replace('wait_for_async_insert', ''))[1]}`);
+      waiting ??= sleep(200).then(() => (waiting = undefined));
+      await waiting;
+    };
+    const [shipper] = openDestinations(store, { to: network.url('exiting') }, {});
+    const stopping = new AbortController();
+    const following = follow(shipper, { intervalMs: 1e6, stop: stopping.signal, report() {} });
+    stopping.abort();
+    expect(await following).toBe(true);
+    expect(rounds.map((round) => round.sort())).toEqual([
+      ['functions 0', 'paths 0', 'streams 0'],
+      ['calls 0', 'path_rollups 0', 'rollups 0', 'tallies 0'],
+      ['streams 0'],
+    ]);
+    await expectEverything(modern.url('exiting'), store);
+
+    rounds.length = 0;
+    run.serve(50, MINUTE, 2 * MINUTE);
+    run.writer.close();
+    await ship(store, network.url('exiting'));
+    expect(rounds.slice(-3).map((round) => round.sort())).toEqual([
+      ['calls 1', 'tallies 1'],
+      ['path_rollups 1', 'rollups 1'],
+      ['streams 1'],
+    ]);
   });
 
   test('the config file switches it on, and a bundle holds neither its address nor the credentials', async () => {

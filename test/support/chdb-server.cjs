@@ -1,5 +1,5 @@
 // chdb is current ClickHouse as a library. This gives it as much of the HTTP interface as the official client uses.
-const { rmSync, writeFileSync } = require('node:fs');
+const { existsSync, rmSync, writeFileSync } = require('node:fs');
 const { createServer } = require('node:http');
 const { createRequire } = require('node:module');
 const { join } = require('node:path');
@@ -8,7 +8,10 @@ const { gunzipSync } = require('node:zlib');
 
 const [peers, dir, port] = process.argv.slice(2);
 const { Session } = createRequire(join(peers, 'package.json'))('chdb');
-const session = new Session(join(dir, 'data'));
+const config = join(dir, 'config.xml');
+const session = new Session(join(dir, 'data'), {
+  connectionArgs: existsSync(config) ? [`--config-file=${config}`] : [],
+});
 const NOT_SETTINGS = ['query', 'query_id', 'wait_end_of_query'];
 
 async function run(parameters, body) {

@@ -88,7 +88,10 @@ export function makeCertificate(dir) {
   return join(dir, 'cert.pem');
 }
 
-/** Debian's servers. Together they are the cluster `all`, and they are replicas in `mirrored`. The first speaks TLS too. */
+/**
+ * Debian's servers. Together they are the cluster `all`, and they are replicas in `mirrored`. The first speaks TLS too.
+ * The cluster `moving-1`, which the macros `{cluster}` and `{kind}-{index}` spell, is the first alone until `arrange`.
+ */
 export async function startServers(count) {
   const ports = await freePorts(count * 2 + 1);
   const securePort = ports.pop();
@@ -98,9 +101,7 @@ export async function startServers(count) {
     const certificate = index === 0 ? makeCertificate(dir) : undefined;
     const tls = `<https_port>${securePort}</https_port><openSSL><server><certificateFile>${certificate}</certificateFile>
       <privateKeyFile>${dir}/key.pem</privateKeyFile><verificationMode>none</verificationMode></server></openSSL>`;
-    writeFiles(dir, {
-      'users.xml': USERS,
-      'config.xml': `<yandex>
+    const configWith = (shards) => `<yandex>
         <logger><level>warning</level><log>${dir}/log</log></logger>
         <listen_host>127.0.0.1</listen_host>
         <http_port>${ports[index]}</http_port><tcp_port>${ports[count + index]}</tcp_port>${certificate ? tls : ''}
@@ -108,15 +109,22 @@ export async function startServers(count) {
         <remote_servers>
           <all>${replicas.map((replica) => `<shard>${replica}</shard>`).join('')}</all>
           <mirrored><shard>${replicas.join('')}</shard></mirrored>
+          <moving-1>${shards.map(([at, weight]) => `<shard><weight>${weight}</weight>${replicas[at]}</shard>`).join('')}</moving-1>
         </remote_servers>
-      </yandex>`,
-    });
+        <macros><cluster>{kind}-1</cluster><kind>moving</kind><index>1</index></macros>
+      </yandex>`;
+    writeFiles(dir, { 'users.xml': USERS, 'config.xml': configWith([[0, 1]]) });
     const launch = () =>
       spawn(findProgram('clickhouse-server'), [`--config-file=${dir}/config.xml`], { cwd: dir, stdio: 'ignore' });
     return Object.assign(serverOf(dir, ports[index], launch), {
       certificate,
       securePort,
       nativePort: ports[count + index],
+      /** Takes each shard as the index of a server, and a weight. */
+      async arrange(shards) {
+        writeFiles(dir, { 'config.xml': configWith(shards) });
+        await this.sql('SYSTEM RELOAD CONFIG');
+      },
     });
   });
   return Promise.all(servers.map((server) => server.start()));
@@ -125,10 +133,11 @@ export async function startServers(count) {
 export const clusterUrl = ([first, ...others], database) =>
   first.url(database, `?cluster=all&nodes=${others.map(({ port }) => `127.0.0.1:${port}`)}`);
 
-/** Current ClickHouse, as the chdb library behind an HTTP front. */
-export async function startCurrentServer() {
+/** Current ClickHouse, as the chdb library behind an HTTP front. `config` gives the text of a config file. */
+export async function startCurrentServer(config = undefined) {
   const peers = installPeers('chdb', { chdb: '3.4' });
   const [dir, [port]] = [makeFolder(), await freePorts(1)];
+  if (config) writeFiles(dir, { 'config.xml': config({ dir, port }) });
   const args = [join(ROOT, 'test/support/chdb-server.cjs'), peers, dir, String(port)];
   return serverOf(dir, port, () => spawn(process.execPath, args, { stdio: ['ignore', 'ignore', 'inherit'] })).start();
 }

@@ -22,6 +22,8 @@ export interface Destination {
   readonly cursor: { folder: string; create(): void };
   /** Sends what the store has gained. After a failure, another call carries on. */
   ship(): Promise<void>;
+  /** From now on someone is waiting for `ship`, even for one that is under way. */
+  hurry?(): void;
   /** What has been delivered, or found to be lost, since this was last called. */
   takeDelivery(): Delivery;
   /** Makes a `ship` that is under way fail. */

@@ -69,6 +69,8 @@ class Turn {
 export async function follow(destination: Destination, { intervalMs, stop, report }: Following): Promise<boolean> {
   const turn = new Turn(destination);
   let failures = 0;
+  if (stop.aborted) destination.hurry?.();
+  stop.addEventListener('abort', () => destination.hurry?.());
   try {
     for (;;) {
       const isLast = stop.aborted;

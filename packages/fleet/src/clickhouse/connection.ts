@@ -51,7 +51,10 @@ const REMEDIES: [RegExp, string][] = [
   [/self.signed|unable to (verify|get local issuer)/i, 'To trust its certificate, add ?ca=FILE to the URL.'],
   [/wrong version number|packet length too long/i, 'That port does not speak TLS: use http://, or its HTTPS port.'],
   [/Parse Error|is for clickhouse-client/, 'Name its HTTP port, usually 8123 or 8443, rather than the native one.'],
-  [/readonly mode|Not enough privileges/i, 'Shipping needs a user who may SELECT and INSERT, and at first CREATE.'],
+  [
+    /readonly mode|Not enough privileges/i,
+    'Shipping needs a user who may SELECT and INSERT, and at first CREATE. docs/fleet.md lists the grants.',
+  ],
 ];
 
 export class Connection {

@@ -113,8 +113,9 @@ function progressOf(record: Record<string, Value>): Progress {
   };
 }
 
-export async function selectProgress(connection: Connection, condition: string): Promise<Progress[]> {
-  const query = `SELECT * FROM ${connection.table('streams')} FINAL WHERE ${condition}`;
+/** A stream that lies on several shards has a record on each. The latest comes last. */
+async function selectProgress(connection: Connection, condition: string): Promise<Progress[]> {
+  const query = `SELECT * FROM ${connection.table('streams')} FINAL WHERE ${condition} ORDER BY version`;
   return (await connection.select<Record<string, Value>>(query)).map(progressOf);
 }
 

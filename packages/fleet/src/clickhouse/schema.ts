@@ -2,19 +2,25 @@
 import type { ClickHouseSettings } from '@clickhouse/client';
 import { FleetError } from '../fleet-error.ts';
 import { Connection } from './connection.ts';
-import { text } from './sql.ts';
-import { schemaOf, TABLE_NAMES } from './tables.ts';
+import { clusterIn, shardsOf } from './shards.ts';
+import { schemaOf, TABLE_NAMES, TABLES } from './tables.ts';
 
 const CREATE_TIMEOUT_MS = 200_000;
 /** More than an ordinary pass sends to a table, and less than a full batch of a backlog. */
 const SMALL_INSERT_BYTES = 8 * 2 ** 20;
+const RANDOM_KEY = /^Distributed\(.*\b(rand\w*|generateUUID\w*)\(/is;
 const NO_KEEPER = /no ((Zoo)?Keeper|DistributedDDL) configuration|DDL background thread is not initialized/i;
 
-export interface Schema {
-  /** How many values of `shard` it takes to reach every shard in proportion to its weight. */
-  slots: number;
+export interface Tables {
+  /** The cluster that they are spread over, as their engine writes it. */
+  cluster: string | undefined;
+}
+
+export interface Schema extends Tables {
+  /** The first number of the server's version. */
+  major: number;
   /** The settings for an insert of this many bytes. */
-  settingsFor(bytes: number): ClickHouseSettings;
+  settingsFor(bytes: number, isHurried: boolean): ClickHouseSettings;
 }
 
 /** The engine of each of our tables, by name. */
@@ -27,23 +33,24 @@ async function enginesIn(connection: Connection): Promise<Map<string, string>> {
 
 const isComplete = (engines: Map<string, string>): boolean => TABLE_NAMES.every((name) => engines.has(`kr_${name}`));
 
-export async function hasSchema(connection: Connection): Promise<boolean> {
-  return isComplete(await enginesIn(connection));
+const tablesOf = (engines: Map<string, string>): Tables => ({ cluster: clusterIn(engines.get('kr_streams') ?? '') });
+
+export async function findTables(connection: Connection): Promise<Tables | undefined> {
+  const engines = await enginesIn(connection);
+  return isComplete(engines) ? tablesOf(engines) : undefined;
 }
 
-async function shapeOf(
-  connection: Connection,
-  cluster: string,
-): Promise<{ servers: number; shards: number; slots: number }> {
-  const servers = await connection.select<{ replica_num: number; shard_weight: number }>(
-    `SELECT replica_num, shard_weight FROM system.clusters WHERE cluster = ${text(cluster)}`,
+/** A key that is drawn by chance would scatter each stream, and all that is sent again, over the shards. */
+function checkShardingKeys(engines: Map<string, string>, location: string): void {
+  const scattered = TABLE_NAMES.find(
+    (name) => 'shard' in TABLES[name].columns && RANDOM_KEY.test(engines.get(`kr_${name}`) ?? ''),
   );
-  if (servers.length === 0) {
-    throw new FleetError(`ClickHouse at ${connection.address.location} has no cluster "${cluster}".`, true);
-  }
-  const shards = servers.filter(({ replica_num }) => replica_num === 1);
-  const slots = shards.reduce((sum, { shard_weight }) => sum + shard_weight, 0);
-  return { servers: servers.length, shards: shards.length, slots };
+  if (!scattered) return;
+  throw new FleetError(
+    `The table kr_${scattered} in ${location} is sharded at random, so calls would count more than once. ` +
+      'Create it again with the key `shard`, as `kr ship --schema` prints it. Its _local tables can stay.',
+    true,
+  );
 }
 
 async function createSchema(connection: Connection, engines: Map<string, string>): Promise<void> {
@@ -52,8 +59,9 @@ async function createSchema(connection: Connection, engines: Map<string, string>
     throw new FleetError(`The tables in ${location} are being made for a cluster. Add ?cluster=NAME to the URL.`);
   }
   if (cluster !== undefined) {
-    const { servers, shards } = await shapeOf(connection, cluster);
-    if (servers > shards) {
+    const shards = await shardsOf(connection, cluster);
+    if (shards.length === 0) throw new FleetError(`ClickHouse at ${location} has no cluster "${cluster}".`, true);
+    if (shards.some(({ replicas }) => replicas.length > 1)) {
       throw new FleetError(
         `The cluster "${cluster}" has replicas, whose tables depend on how it is set up. ` +
           'Create them from what `kr ship --schema` prints, with Replicated engines.',
@@ -93,7 +101,7 @@ export async function ensureSchema(connection: Connection): Promise<Schema> {
     await createSchema(connection, engines);
     engines = await enginesIn(connection);
   }
-  const cluster = /^Distributed\(['`]?([^'`,]+)/.exec(engines.get('kr_streams') ?? '')?.[1];
+  const { cluster } = tablesOf(engines);
   const { location, cluster: wanted } = connection.address;
   if (wanted !== undefined && cluster === undefined) {
     throw new FleetError(
@@ -101,19 +109,23 @@ export async function ensureSchema(connection: Connection): Promise<Schema> {
       true,
     );
   }
-  // A name such as {cluster} is a macro, which only the server can read.
-  const slots = cluster === undefined ? 1 : cluster.includes('{') ? 65_536 : (await shapeOf(connection, cluster)).slots;
+  checkShardingKeys(engines, location);
   const [{ server }] = await connection.select<{ server: string }>('SELECT version() AS server');
   const major = Number.parseInt(server, 10);
   return {
-    slots,
-    settingsFor: (bytes) => ({
+    cluster,
+    major,
+    settingsFor: (bytes, isHurried) => ({
       // An insert is answered only once the shards have it.
       ...(cluster !== undefined && { insert_distributed_sync: 1 }),
       // An import can span any number of days.
       ...(major >= 20 && { max_partitions_per_insert_block: '0' }),
-      // The small inserts of many hosts are gathered into one part.
-      ...(major >= 23 && { async_insert: bytes < SMALL_INSERT_BYTES ? 1 : 0, wait_for_async_insert: 1 }),
+      // The small inserts of many hosts are gathered into one part, for which each may wait a second. A user's profile
+      // can ask for that with no waiting, which would have a stream's progress vouch for what is not stored.
+      ...(major >= 22 && {
+        async_insert: major >= 23 && bytes < SMALL_INSERT_BYTES && !isHurried ? 1 : 0,
+        wait_for_async_insert: 1,
+      }),
     }),
   };
 }

@@ -18,7 +18,7 @@ function columns(...groups: [names: string, type: string][]): Columns {
   return Object.fromEntries(groups.flatMap(([names, type]) => names.split(' ').map((name) => [name, type])));
 }
 
-/** All that a stream has lies on one shard, which its first shipper chose, so that adding a shard moves nothing. */
+/** `shard` leads to the shard on which the stream began, so that a change of the cluster moves nothing. */
 const OF_STREAM = columns(['shard', 'UInt16'], ['stream', 'UInt64']);
 
 /** A rollup holds the stream's calls in the window from `origin` on, so far. `size` counts them, and only grows. */
@@ -95,7 +95,6 @@ export const TABLES: Record<TableName, Table> = {
   },
 };
 
-/** Names before what refers to them, rows before their rollups, and last the record of what has arrived. */
 export const TABLE_NAMES: readonly TableName[] = Object.keys(TABLES) as TableName[];
 
 /** The order of the `resources` column. */

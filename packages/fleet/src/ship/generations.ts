@@ -26,6 +26,8 @@ interface Sighting extends Pick<Holding, 'end' | 'minMs' | 'maxMs'> {
 export interface ShippingLedger {
   generations: Record<string, Generation>;
   sightings: Record<string, Sighting>;
+  /** The cluster's shards, when all the store's names were last known to be on them. */
+  layout?: string;
 }
 
 export function sightingOf({ stream: { run }, end, minMs, maxMs }: Holding): Sighting {

@@ -53,6 +53,12 @@ export class Names {
     return this.#paths[id];
   }
 
+  announceAll(): void {
+    const { sites, paths } = this.dictionary;
+    for (let id = 1; id < sites.length; id++) if (sites[id]) this.site(id);
+    for (let id = 1; id < paths.length; id++) if (paths[id]) this.path(id);
+  }
+
   #announce({ file, name, line, marked }: Site): bigint {
     const id = keyOfFunction({ file, name });
     if (this.#announced.isNew(id, line * 2 + Number(marked))) {

@@ -3,17 +3,32 @@ import type { Connection } from '../clickhouse/connection.ts';
 import { encodeRecords, type Value } from '../clickhouse/native.ts';
 import { type Progress, recordOf } from '../clickhouse/progress.ts';
 import type { Schema } from '../clickhouse/schema.ts';
-import { TABLE_NAMES, TABLES, type TableName } from '../clickhouse/tables.ts';
+import { TABLES, type TableName } from '../clickhouse/tables.ts';
 import { CallBatch } from './call-batch.ts';
 
 /** Roughly: the numbers that the records of one load hold. */
 const FULL_WEIGHT = 500_000;
 const RECORD_WEIGHT = 40;
 
+const NAMES: TableName[] = ['functions', 'paths'];
+const ROWS: TableName[] = ['calls', 'tallies', 'stalls'];
+const ROLLUPS: TableName[] = ['rollups', 'path_rollups'];
+/** The inserts of a round go together: names before what refers to them, then rows, their rollups, and the progress. */
+const ROUNDS: TableName[][] = [NAMES, ROWS, ROLLUPS, ['streams']];
+/** Should rollups arrive without their rows, readers round a range to the minute, and say so. */
+const HURRIED_ROUNDS: TableName[][] = [NAMES, [...ROWS, ...ROLLUPS], ['streams']];
+
+export interface Sending {
+  connection: Connection;
+  schema: Schema;
+  /** Whether a program is waiting to exit. */
+  isHurried(): boolean;
+  /** Is told of each stream's progress once the server has it. */
+  arrived(progress: Progress): void;
+}
+
 export class Outbox {
-  readonly #connection: Connection;
-  readonly #schema: Schema;
-  readonly #arrived: (progress: Progress) => void;
+  readonly #sending: Sending;
   #records = new Map<TableName, Record<string, Value>[]>();
   #progress = new Map<bigint, Progress>();
   #weight = 0;
@@ -21,11 +36,8 @@ export class Outbox {
   #travellingCalls: CallBatch | undefined;
   #travelling: Promise<void> = Promise.resolve();
 
-  /** `arrived` is told of each stream's progress once the server has it. */
-  constructor(connection: Connection, schema: Schema, arrived: (progress: Progress) => void) {
-    this.#connection = connection;
-    this.#schema = schema;
-    this.#arrived = arrived;
+  constructor(sending: Sending) {
+    this.#sending = sending;
   }
 
   get calls(): CallBatch {
@@ -54,7 +66,13 @@ export class Outbox {
     await this.#travelling;
   }
 
-  async #dispatch(): Promise<void> {
+  /** The same in one round, for names and for progress that vouches for nothing new. */
+  async sendLabels(): Promise<void> {
+    await this.#dispatch([[...NAMES, 'streams']]);
+    await this.#travelling;
+  }
+
+  async #dispatch(rounds?: TableName[][]): Promise<void> {
     const vouched = [...this.#progress.values()];
     if (vouched.length > 0) this.#records.set('streams', vouched.map(recordOf));
     const load = new Map([...this.#records].map(([name, list]) => [name, encodeRecords(TABLES[name].columns, list)]));
@@ -64,17 +82,28 @@ export class Outbox {
     this.#weight = 0;
     await this.#travelling;
     [this.#calls, this.#travellingCalls] = [this.#travellingCalls, this.#calls];
-    this.#travelling = this.#deliver(load, vouched);
+    this.#travelling = this.#deliver(load, vouched, rounds);
     // The next dispatch meets the failure. Until then it must not count as unhandled.
     this.#travelling.catch(() => {});
   }
 
-  async #deliver(load: Map<TableName, Buffer[]>, vouched: Progress[]): Promise<void> {
-    for (const name of TABLE_NAMES) {
-      const blocks = load.get(name);
-      const bytes = blocks?.reduce((sum, { length }) => sum + length, 0) ?? 0;
-      if (blocks) await this.#connection.insert(name, blocks, this.#schema.settingsFor(bytes));
+  async #deliver(load: Map<TableName, Buffer[]>, vouched: Progress[], rounds?: TableName[][]): Promise<void> {
+    const { connection, schema, isHurried, arrived } = this.#sending;
+    const insert = (name: TableName): Promise<void> => {
+      const blocks = load.get(name) ?? [];
+      const bytes = blocks.reduce((sum, { length }) => sum + length, 0);
+      load.delete(name);
+      return connection.insert(name, blocks, schema.settingsFor(bytes, isHurried()));
+    };
+    while (load.size > 0) {
+      const round = (rounds ?? (isHurried() ? HURRIED_ROUNDS : ROUNDS))
+        .map((names) => names.filter((name) => load.has(name)))
+        .find((names) => names.length > 0) as TableName[];
+      // None is left under way when the pass fails.
+      for (const result of await Promise.allSettled(round.map(insert))) {
+        if (result.status === 'rejected') throw result.reason;
+      }
     }
-    vouched.forEach(this.#arrived);
+    vouched.forEach(arrived);
   }
 }

@@ -12,6 +12,7 @@ import { Connection } from '../clickhouse/connection.ts';
 import { keyOfStream } from '../clickhouse/keys.ts';
 import { noProgress, type Progress, progressByKey } from '../clickhouse/progress.ts';
 import { ensureSchema, type Schema } from '../clickhouse/schema.ts';
+import { keepInPlace, type Layout, readLayout, slotsOf } from '../clickhouse/shards.ts';
 import { cursorName, type Delivery, type Destination } from '../destination.ts';
 import { FleetError } from '../fleet-error.ts';
 import {
@@ -34,6 +35,7 @@ const MAX_ATTEMPTS = 50;
 /** What is known of the server. All of it is dropped at a failure, after which it may be another server. */
 interface Session {
   schema: Schema;
+  layout: Layout | undefined;
   announced: Announced;
   progress: Map<bigint, Progress>;
 }
@@ -58,6 +60,7 @@ export class Shipper implements Destination {
   readonly #withRows: boolean;
   #session: Session | undefined;
   #delivery = noDelivery();
+  #isHurried = false;
 
   constructor(dir: string, address: Address, { rollupsOnly = false }: { rollupsOnly?: boolean } = {}) {
     this.location = address.location;
@@ -75,9 +78,12 @@ export class Shipper implements Destination {
       const snapshot = this.#reader.snapshot();
       const holdings = holdingsOf(snapshot.segments);
       recall(holdings, ledger);
-      const due = [...holdings.values()].filter((holding) => this.#isDue(holding));
+      const findDue = (): Holding[] => [...holdings.values()].filter((holding) => this.#isDue(holding));
+      let due = findDue();
       try {
-        if (await this.#pass(due, holdings, base, ledger)) return;
+        const session = await this.#openSession();
+        due = findDue();
+        if (await this.#pass(session, due, holdings, base, ledger)) return;
       } catch (error) {
         this.#session = undefined;
         if (error instanceof FleetError) this.#remember(due);
@@ -87,6 +93,10 @@ export class Shipper implements Destination {
       }
     }
     throw new FleetError(`Other shippers of ${this.#reader.dir} keep getting ahead of this one.`);
+  }
+
+  hurry(): void {
+    this.#isHurried = true;
   }
 
   takeDelivery(): Delivery {
@@ -105,15 +115,25 @@ export class Shipper implements Destination {
     return (this.#withRows && isPast(holding.end, progress.sent)) || freshStalls(holding, progress).length > 0;
   }
 
+  /** A server takes a new layout with no restart, and may have lost a shard with it. */
+  async #openSession(): Promise<Session> {
+    const schema = this.#session?.schema ?? (await ensureSchema(this.#connection));
+    const layout = schema.cluster === undefined ? undefined : await readLayout(this.#connection, schema.cluster);
+    if (!this.#session || JSON.stringify(layout) !== JSON.stringify(this.#session.layout)) {
+      this.#session = { schema, layout, announced: new Announced(), progress: new Map() };
+    }
+    return this.#session;
+  }
+
   /** False if another shipper wrote to the ledger meanwhile. */
   async #pass(
+    session: Session,
     due: Holding[],
     holdings: Map<string, Holding>,
     base: Version<ShippingLedger>,
     ledger: ShippingLedger,
   ): Promise<boolean> {
-    this.#session ??= { schema: await ensureSchema(this.#connection), announced: new Announced(), progress: new Map() };
-    const session = this.#session;
+    const { schema, layout } = session;
     const keys = due.map(({ stream }) => keyOfStream(stream.id));
     const known = await progressByKey(this.#connection, keys);
     const forgotten = due.filter(({ stream }, at) => !known.has(keys[at]) && ledger.generations[stream.id]);
@@ -121,13 +141,28 @@ export class Shipper implements Destination {
       // A stream is announced before its first generation, so the server has lost these. They start afresh.
       for (const { stream } of forgotten) delete ledger.generations[stream.id];
       this.cursor.write(base, ledger, true);
+      session.announced = new Announced();
       return false;
     }
+    if (layout) await keepInPlace(this.#connection, layout, schema.major, [...known.values()]);
 
-    const outbox = new Outbox(this.#connection, session.schema, (progress) => this.#arrived(session, progress));
+    const outbox = new Outbox({
+      connection: this.#connection,
+      schema,
+      isHurried: () => this.#isHurried,
+      arrived: (progress) => this.#arrived(session, progress),
+    });
+    // Names are spread over all shards, so one that was removed has taken some of every stream's.
+    const shards = layout && JSON.stringify(layout.shards);
+    const isRearranged = shards !== undefined && shards !== ledger.layout;
+    const unnamed = isRearranged ? [...holdings.values()] : due.filter((_, at) => !known.has(keys[at]));
+    for (const segment of new Set(unnamed.flatMap(({ shares }) => shares.map((share) => share.segment)))) {
+      new Names(segment.dictionary(), outbox, session.announced).announceAll();
+      await outbox.sendIfFull();
+    }
     const jobs = due.map((holding, at): Job => {
       const found = known.get(keys[at]);
-      const progress = { ...(found ?? noProgress(holding, session.schema.slots)) };
+      const progress = { ...(found ?? noProgress(holding, schema.cluster === undefined ? 1 : slotsOf(layout))) };
       if (found) session.progress.set(found.key, found);
       progress.firstMs = Math.min(progress.firstMs, holding.minMs);
       progress.lastMs = Math.max(progress.lastMs, holding.maxMs);
@@ -136,7 +171,7 @@ export class Shipper implements Destination {
       if (!found || (reach && isPast(reach, found.summed))) outbox.vouch(progress);
       return { holding, progress };
     });
-    await outbox.send();
+    await outbox.sendLabels();
 
     // Rows first: they are what retention takes, and a reader can then count on the rows behind a rollup.
     await this.#sendRows(jobs, outbox, session);
@@ -146,7 +181,7 @@ export class Shipper implements Destination {
       if (!isPast(holding.end, progress.summed)) continue;
       planned.set(job, nextGeneration(holding, ledger.generations[holding.stream.id], progress));
     }
-    const isRecorded = this.#record(planned, holdings, base, ledger);
+    const isRecorded = this.#record(planned, holdings, base, ledger, shards ?? ledger.layout);
     for (const [job, generation] of isRecorded ? planned : []) await sendGeneration(job, generation, outbox, session);
     await outbox.send();
     if (isRecorded) this.#forgetSightings(holdings, session);
@@ -170,12 +205,13 @@ export class Shipper implements Destination {
     planned: Map<Job, Generation>,
     holdings: Map<string, Holding>,
     base: Version<ShippingLedger>,
-    { generations, sightings }: ShippingLedger,
+    { generations, sightings, layout: before }: ShippingLedger,
+    layout: string | undefined,
   ): boolean {
-    if (planned.size === 0) return true;
+    if (planned.size === 0 && (layout === before || holdings.size === 0)) return true;
     for (const id of Object.keys(generations)) if (!holdings.has(id)) delete generations[id];
     for (const [{ holding }, generation] of planned) generations[holding.stream.id] = generation;
-    return this.cursor.write(base, { generations, sightings }, true);
+    return this.cursor.write(base, { generations, sightings, layout }, true);
   }
 
   #arrived(session: Session, progress: Progress): void {

@@ -86,14 +86,14 @@ async function findCoarse(selection: Selection, steps: Step[]): Promise<Map<numb
   const wanted = any(...LEVELS.map((level) => windows(level, steps[Math.min(DAY_LEVEL, level + 1)].cut)));
   // Parts are shipped before their wholes, so they are counted after them.
   const sizes = await connection.select<Record<string, bigint>>(
-    `SELECT stream, ${[...wholes, ...parts]} ${from(selection, 'rollups')}
-     WHERE ${all('fn = 0', wanted, streams)} GROUP BY stream`,
+    `SELECT stream, ${[...wholes, ...parts]} ${from(selection, 'rollups', all('fn = 0', wanted, streams))}
+     GROUP BY stream`,
   );
   const inMinutes = new Map<bigint, number>();
   const count = async (table: 'calls' | 'tallies', size: string): Promise<void> => {
     const found = await connection.select<{ stream: bigint; held: number }>(
-      `SELECT stream, toFloat64(sum(${size})) AS held ${from(selection, table)}
-       WHERE ${all(times(steps[0].cut), streams)} GROUP BY stream`,
+      `SELECT stream, toFloat64(sum(${size})) AS held ${from(selection, table, all(times(steps[0].cut), streams))}
+       GROUP BY stream`,
     );
     for (const { stream, held } of found) inMinutes.set(stream, (inMinutes.get(stream) ?? 0) + held);
   };
@@ -141,8 +141,7 @@ export async function cover(selection: Selection, buckets: Buckets | undefined, 
       buckets && `${bucketAt('first_ms', buckets)} = ${bucketAt('last_ms', buckets)}`,
     );
     const condition = all('fn = 0', any(...rough), overlaps, `NOT ${fits}`);
-    rounded =
-      (await connection.select(`SELECT level ${from(selection, 'rollups')} WHERE ${condition} LIMIT 1`)).length > 0;
+    rounded = (await connection.select(`SELECT level ${from(selection, 'rollups', condition)} LIMIT 1`)).length > 0;
   }
   const atEdges = edges.length > 0 ? all(times(edges), selection.times, streams, isFine) : undefined;
   return {

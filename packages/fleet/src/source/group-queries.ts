@@ -120,7 +120,7 @@ export function partQueries(
   const { functions, testsRows } = selection;
   const orDropped = functions && any(functions, 'fn = 0');
   const where = (table: 'rollups' | 'calls' | 'tallies', ...conditions: (string | undefined)[]): string =>
-    `${from(selection, table)} WHERE ${all(...conditions)}`;
+    from(selection, table, all(...conditions));
   const tallySums = ['sum(untimed) AS untimedCalls, sum(errors) AS failures'];
   const queries = [
     rollups && grouped(grouping, 'rollups', rollupSums(grouping), where('rollups', rollups, orDropped)),

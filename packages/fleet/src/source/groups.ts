@@ -21,8 +21,8 @@ async function hiddenParts(selection: Selection, grouping: Grouping, rows: strin
   const { connection, directory, selects } = selection;
   const slice = sliceOf(grouping, 'rows');
   const found = await connection.select<{ path: bigint; slice: bigint; hiddenNs: number }>(
-    `SELECT path, ${slice} AS slice, ${HIDDEN_BY_ROWS} AS hiddenNs ${from(selection, 'calls')}
-     WHERE ${rows} AND weight > 1 GROUP BY path${grouping.slices ? `, ${slice}` : ''}`,
+    `SELECT path, ${slice} AS slice, ${HIDDEN_BY_ROWS} AS hiddenNs ${from(selection, 'calls', `${rows} AND weight > 1`)}
+     GROUP BY path${grouping.slices ? `, ${slice}` : ''}`,
   );
   const links = await directory.paths(found.map(({ path }) => path));
   const labelOf = await directory.labels([...links.values()].map(({ fn }) => fn));

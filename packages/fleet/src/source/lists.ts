@@ -20,7 +20,7 @@ export async function listRuns(selection: Selection): Promise<RunSummary[]> {
        argMin(started_ms, thread) AS startedMs, argMin(started_offset_ns, thread) AS offsetNs,
        max(coarse_clock) AS coarse, uniqExact(thread) AS threads, min(first_ms) AS firstMs, max(last_ms) AS lastMs,
        sum(summed_rows - lost_calls) AS timedCalls
-     ${from(selection, 'streams')} WHERE ${selection.labels} GROUP BY run
+     ${from(selection, 'streams', selection.labels)} GROUP BY run
      HAVING ${all('threads > 0', between('lastMs', fromMs, Infinity), between('firstMs', -Infinity, toMs))}
      ORDER BY startedMs, offsetNs, run`,
   );
@@ -54,7 +54,7 @@ export async function listStalls(selection: Selection): Promise<StallReport[]> {
     functions && `arrayExists(fn -> ${functions}, fns)`,
   );
   const found = await connection.select<{ stream: bigint; start_ns: bigint; held_ns: bigint; stack: string }>(
-    `SELECT stream, start_ns, held_ns, stack ${from(selection, 'stalls')} WHERE ${where}
+    `SELECT stream, start_ns, held_ns, stack ${from(selection, 'stalls', where)}
      ORDER BY held_ns DESC LIMIT ${MAX_STALLS}`,
   );
   const runOf = await runsOf(selection, found);
@@ -72,8 +72,8 @@ export async function listErrorGroups(selection: Selection): Promise<ErrorGroup[
   const found = await selection.connection.select<
     Record<string, never> & { error_group: string; calls: bigint; firstNs: bigint }
   >(
-    `SELECT error_group, sum(weight) AS calls, min(start_ns) AS firstNs, ${latest} ${from(selection, 'calls')}
-     WHERE ${all(selection.rows, selection.functions, FAILED, "error_group != ''")}
+    `SELECT error_group, sum(weight) AS calls, min(start_ns) AS firstNs, ${latest}
+     ${from(selection, 'calls', all(selection.rows, selection.functions, FAILED, "error_group != ''"))}
      GROUP BY fn, error_group ORDER BY calls DESC LIMIT ${MAX_ERROR_GROUPS}`,
   );
   const examples = found.map(

@@ -18,7 +18,7 @@ export async function noticesFor(selection: Selection, oldestMinute: () => Promi
     `SELECT count() AS streams, max(coarse_clock) AS coarse, sum(lost_rows) AS rows_lost, sum(lost_calls) AS calls_lost,
        max(if(sent_rows < summed_rows, last_ms, expired_ms)) AS rowless_ms,
        min(if(sent_rows > lost_rows, first_ms, toInt64(${-NEVER_MS}))) AS rows_from_ms
-     ${from(selection, 'streams')} WHERE ${overlapping(selection)}`,
+     ${from(selection, 'streams', overlapping(selection))}`,
   );
   const notices = noNotices();
   if (!summary?.streams) return notices;

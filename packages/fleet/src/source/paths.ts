@@ -35,9 +35,7 @@ export async function sumPaths(selection: Selection, cover: Cover): Promise<Omit
   const { connection, directory, testsRows } = selection;
   const ask = async (table: 'path_rollups' | 'calls', sums: string[], where: string | undefined): Promise<Part[]> => {
     const named = Object.values(FIELDS).map((name, at) => `toFloat64(${sums[at]}) AS ${name}`);
-    return where
-      ? connection.select(`SELECT path, ${named} ${from(selection, table)} WHERE ${where} GROUP BY path`)
-      : [];
+    return where ? connection.select(`SELECT path, ${named} ${from(selection, table, where)} GROUP BY path`) : [];
   };
   const [{ groups, dropped }, ...answers] = await Promise.all([
     sumGroups(selection, { byFunction: true, histograms: false }, cover),

@@ -92,7 +92,7 @@ export async function streamRows(selection: Selection, range: RowRange): Promise
   const stretches = await connection.select<Stretch>(
     `SELECT stream, min(number) AS firstNumber, max(number) AS lastNumber, min(minute) AS firstMinute,
        max(minute) AS lastMinute, count() AS calls
-     ${from(selection, 'calls')} WHERE ${where} GROUP BY stream, intDiv(number, ${BLOCK_ROWS})`,
+     ${from(selection, 'calls', where)} GROUP BY stream, intDiv(number, ${BLOCK_ROWS})`,
   );
   const runOf = await runsOf(selection, stretches);
   stretches.sort((a, b) => {
@@ -122,7 +122,7 @@ export async function streamRows(selection: Selection, range: RowRange): Promise
         ),
       );
       const calls = await connection.select<StoredCall>(
-        `SELECT ${CALL_COLUMNS} ${from(selection, 'calls')} WHERE ${all(where, any(...wanted))} ORDER BY number`,
+        `SELECT ${CALL_COLUMNS} ${from(selection, 'calls', all(where, any(...wanted)))} ORDER BY number`,
       );
       await dictionary.learn(selection, calls);
       for (const { stretch, index } of page) {

@@ -8,6 +8,7 @@ import { keyOfFunction } from '../clickhouse/keys.ts';
 import { all, among, between, text, whole } from '../clickhouse/sql.ts';
 import { MAX_ROW_MS, type TableName } from '../clickhouse/tables.ts';
 import type { Directory } from './directory.ts';
+import { findMovedStreams, latestRecords } from './moved-streams.ts';
 
 /** Epoch milliseconds: the first is inside, and the second is not. Either may be infinite. */
 export type Span = [fromMs: number, toMs: number];
@@ -21,6 +22,8 @@ export interface Selection {
   /** The milliseconds that the range touches, and those that lie wholly inside it. */
   outer: Span;
   inner: Span;
+  /** The streams that lie on more than one shard. */
+  moved: bigint[];
   /** On the streams table. */
   labels: string;
   /** On the `stream` column of any other. */
@@ -36,8 +39,9 @@ export interface Selection {
 export const FAILED: string = `bitAnd(flags, ${ROW_ERROR}) != 0`;
 const MAX_ROW_NS = BigInt(MAX_ROW_MS + 2e10) * 1_000_000n;
 
-export function from({ connection }: Selection, table: TableName): string {
-  return `FROM ${connection.table(table)} FINAL`;
+/** A query's FROM and WHERE. */
+export function from({ connection, moved }: Selection, table: TableName, where: string): string {
+  return latestRecords(connection, table, where, moved);
 }
 
 export function startsBetween(sinceNs: bigint | undefined, untilNs: bigint | undefined): string {
@@ -77,15 +81,22 @@ async function functionCondition(directory: Directory, filter: Filter): Promise<
   return among('fn', chosen);
 }
 
-export async function select(connection: Connection, directory: Directory, filter: Filter): Promise<Selection> {
+export async function select(
+  connection: Connection,
+  directory: Directory,
+  filter: Filter,
+  isCluster: boolean,
+): Promise<Selection> {
   const { sinceNs, untilNs, errorsOnly, minDurationNs } = filter;
-  const [labels, functions] = await Promise.all([
-    labelCondition(connection, filter),
-    functionCondition(directory, filter),
-  ]);
-  const streams = labels && `stream GLOBAL IN (SELECT stream FROM ${connection.table('streams')} WHERE ${labels})`;
   const down = (ns: bigint | undefined, absent: number): number => (ns === undefined ? absent : splitEpoch(ns).baseMs);
   const up = (ns: bigint | undefined, absent: number): number => (ns === undefined ? absent : down(ns + 999_999n, 0));
+  const outer: Span = [down(sinceNs, -Infinity), up(untilNs, Infinity)];
+  const [labels, functions, moved] = await Promise.all([
+    labelCondition(connection, filter),
+    functionCondition(directory, filter),
+    isCluster ? findMovedStreams(connection, ...outer) : [],
+  ]);
+  const streams = labels && `stream GLOBAL IN (SELECT stream FROM ${connection.table('streams')} WHERE ${labels})`;
   const times = startsBetween(sinceNs, untilNs);
   const leastNs = Math.min(Math.ceil(minDurationNs ?? 0), 2 ** 53);
   return {
@@ -94,7 +105,8 @@ export async function select(connection: Connection, directory: Directory, filte
     filter,
     testsRows: testsRows(filter),
     selects: functionTest(filter),
-    outer: [down(sinceNs, -Infinity), up(untilNs, Infinity)],
+    outer,
+    moved,
     inner: [up(sinceNs, -Infinity), down(untilNs, Infinity)],
     labels: labels ?? '1',
     streams,

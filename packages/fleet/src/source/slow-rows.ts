@@ -16,7 +16,7 @@ async function floorsFor(
   { limit, perFunction }: Required<SlowestOptions>,
 ): Promise<string> {
   const buckets = await selection.connection.select<{ fn: bigint; bucket: number; calls: bigint }>(
-    `SELECT fn, bucket, count() AS calls ${from(selection, 'calls')} WHERE ${where}
+    `SELECT fn, bucket, count() AS calls ${from(selection, 'calls', where)}
      GROUP BY fn, bucket ORDER BY bucket DESC LIMIT ${whole(perFunction)} BY fn`,
   );
   const taken = new Map<bigint, { calls: number; bucket: number }>();
@@ -71,7 +71,7 @@ async function findTrees(
 ): Promise<void> {
   const near = roots.map((root) => all(`stream = ${root.stream}`, startsBetween(...spanOf(root))));
   const calls = await selection.connection.select<StoredCall>(
-    `SELECT ${CALL_COLUMNS} ${from(selection, 'calls')} WHERE ${all(any(...near), 'parent_id != 0', 'id != 0')}
+    `SELECT ${CALL_COLUMNS} ${from(selection, 'calls', all(any(...near), 'parent_id != 0', 'id != 0'))}
      ORDER BY duration_ns DESC, number DESC LIMIT ${MAX_ROWS_SEARCHED}`,
   );
   if (calls.length === MAX_ROWS_SEARCHED && roots.length > 1) {
@@ -102,8 +102,8 @@ export async function findSlowRows(
   const where = all(selection.rows, selection.functions);
   const isShared = perFunction < limit;
   const roots = await connection.select<StoredCall>(
-    `SELECT ${CALL_COLUMNS} ${from(selection, 'calls')}
-     WHERE ${all(where, isShared && (await floorsFor(selection, where, options)))}
+    `SELECT ${CALL_COLUMNS}
+     ${from(selection, 'calls', all(where, isShared && (await floorsFor(selection, where, options))))}
      ORDER BY duration_ns DESC, start_ns ${isShared ? `LIMIT ${whole(perFunction)} BY fn` : ''} LIMIT ${whole(limit)}`,
   );
   const trees = new Map<StoredCall, Tree>();

@@ -16,7 +16,7 @@ import type {
 } from '@kronicler/query';
 import type { Address } from '../clickhouse/address.ts';
 import { Connection } from '../clickhouse/connection.ts';
-import { hasSchema } from '../clickhouse/schema.ts';
+import { findTables, type Tables } from '../clickhouse/schema.ts';
 import { FleetError } from '../fleet-error.ts';
 import { cover } from './cover.ts';
 import { Directory } from './directory.ts';
@@ -35,7 +35,7 @@ export class FleetSource implements Source {
   readonly location: string;
   readonly #connection: Connection;
   readonly #directory: Directory;
-  #hasSchema = false;
+  #tables: Tables | undefined;
   #oldest = { minute: 0, askedMs: 0 };
 
   constructor(address: Address) {
@@ -88,13 +88,13 @@ export class FleetSource implements Source {
     filter: Filter,
     answer: (selection: Selection) => Promise<T & { rounded?: boolean }>,
   ): Promise<Omit<T, 'rounded'> & Answer> {
-    this.#hasSchema ||= await hasSchema(this.#connection);
-    if (!this.#hasSchema) {
+    this.#tables ??= await findTables(this.#connection);
+    if (!this.#tables) {
       throw new FleetError(
         `Nothing has been shipped to ${this.location}. Run \`kr ship --to URL\` on a host, or name another database.`,
       );
     }
-    const selection = await select(this.#connection, this.#directory, filter);
+    const selection = await select(this.#connection, this.#directory, filter, this.#tables.cluster !== undefined);
     const [{ rounded = false, ...rest }, notices] = await Promise.all([
       answer(selection),
       noticesFor(selection, () => this.#oldestMinute()),
