@@ -1,5 +1,7 @@
-/** The environment flags that steer the runtime. A wrong value is reported and its default used: it never throws. */
+/** The environment flags that steer the runtime. A wrong value is reported, and never thrown. */
+import { readDuration } from './duration.ts';
 import { type Environment, readFlag, readSwitch, storeDir } from './environment.ts';
+import { type RetentionLimits, readRetention } from './retention.ts';
 
 export interface RuntimeSettings {
   dir: string;
@@ -12,20 +14,7 @@ export interface RuntimeSettings {
   shipExitMs: number;
   service: string | undefined;
   release: string | undefined;
-  retention: { maxRawBytes?: number; rollupDays?: number };
-}
-
-const DURATION_UNITS: Record<string, number> = { ms: 1e6, s: 1e9, m: 60e9, min: 60e9 };
-const SIZE_UNITS: Record<string, number> = { '': 1, b: 1 };
-for (const [index, letter] of ['k', 'm', 'g', 't'].entries()) {
-  SIZE_UNITS[`${letter}b`] = 1000 ** (index + 1);
-  SIZE_UNITS[`${letter}ib`] = SIZE_UNITS[letter] = 1024 ** (index + 1);
-}
-
-function quantity(text: string, units: Record<string, number>): number | undefined {
-  const match = /^(\d+(?:\.\d+)?) *([a-z]*)$/.exec(text);
-  if (!match || !Object.hasOwn(units, match[2])) return undefined;
-  return Number(match[1]) * units[match[2]] || undefined;
+  retention: RetentionLimits;
 }
 
 export function readRuntimeSettings(environment: Environment, report: (problem: string) => void): RuntimeSettings {
@@ -47,17 +36,14 @@ export function readRuntimeSettings(environment: Environment, report: (problem: 
     worker: read('KRONICLER_WORKER', 'on or off', (_, on) => on) ?? true,
     stallNs:
       read('KRONICLER_STALL', 'off, or a duration such as 500ms or 2s', (text, on) =>
-        on === false ? Number.POSITIVE_INFINITY : quantity(text, DURATION_UNITS),
+        on === false ? Number.POSITIVE_INFINITY : readDuration(text) || undefined,
       ) ?? 1e9,
     shipExitMs:
       (read('KRONICLER_SHIP_EXIT_WAIT', 'off, or a duration such as 500ms or 5s', (text, on) =>
-        on === false ? 0 : quantity(text, DURATION_UNITS),
+        on === false ? 0 : readDuration(text),
       ) ?? 2e9) / 1e6,
     service: readFlag(environment, 'KRONICLER_SERVICE'),
     release: readFlag(environment, 'KRONICLER_RELEASE'),
-    retention: {
-      maxRawBytes: read('KRONICLER_MAX_SIZE', 'a size such as 500MB or 2GiB', (text) => quantity(text, SIZE_UNITS)),
-      rollupDays: read('KRONICLER_KEEP_DAYS', 'a number of days', (text) => quantity(text, { '': 1, d: 1 })),
-    },
+    retention: readRetention(environment, report),
   };
 }

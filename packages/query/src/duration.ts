@@ -1,4 +1,7 @@
 /** Durations as people read and type them. */
+import { readDuration } from '@kronicler/config/duration';
+
+export { readDuration };
 
 const SHOWN_UNITS: [name: string, ns: number, below: number][] = [
   ['ns', 1, 999.5],
@@ -19,37 +22,6 @@ export function formatDuration(ns: number): string {
   // The clock counts whole nanoseconds. Only a mean or its error has a fraction of one.
   if (unitNs === 1) return `${value < 9.95 && !Number.isInteger(value) ? value.toFixed(1) : Math.round(value)} ns`;
   return `${value.toFixed(value < 9.995 ? 2 : value < 99.95 ? 1 : 0)} ${name}`;
-}
-
-const TYPED_UNITS: [spellings: RegExp, ns: number][] = [
-  [/^(ns|nanos?|nanosec(ond)?s?)$/, 1],
-  [/^([uµμ]s|micros?|microsec(ond)?s?)$/, 1e3],
-  [/^(ms|msecs?|millis?|millisec(ond)?s?)$/, 1e6],
-  [/^(s|sec(ond)?s?)$/, 1e9],
-  [/^(m|min(ute)?s?)$/, 60e9],
-  [/^(h|hrs?|hours?)$/, 3600e9],
-  [/^(d|days?)$/, 86_400e9],
-  [/^(w|wks?|weeks?)$/, 7 * 86_400e9],
-  [/^(mo|months?)$/, 30 * 86_400e9],
-  [/^(y|yrs?|years?)$/, 365 * 86_400e9],
-];
-const MAX_TEXT = 200;
-
-/** Nanoseconds in `250ms`, `1.5 s`, `1h30m` or `2 days, 3 hours`; `undefined` if `text` is no duration. */
-export function readDuration(text: string): number | undefined {
-  let rest = text.trim().toLowerCase();
-  if (rest === '0') return 0;
-  if (rest.length > MAX_TEXT) return undefined;
-  let totalNs = 0;
-  do {
-    // "1,500ms" is left out: its comma could be a decimal mark or a separator of thousands.
-    const part = /^(\d+(?:\.\d+|,\d{1,2})?|\.\d+|an? )\s*([a-zµμ]+)(?:\s*,|\s+and\b)?\s*/.exec(rest);
-    const unit = part && TYPED_UNITS.find(([spellings]) => spellings.test(part[2]));
-    if (!part || !unit) return undefined;
-    totalNs += (part[1].startsWith('a') ? 1 : Number(part[1].replace(',', '.'))) * unit[1];
-    rest = rest.slice(part[0].length);
-  } while (rest !== '');
-  return Math.round(totalNs);
 }
 
 /** Like `readDuration`, but throws a `RangeError` that says what is expected. */

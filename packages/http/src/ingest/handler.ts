@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { isEnabled } from '@kronicler/config/environment';
-import { readRuntimeSettings } from '@kronicler/config/runtime-settings';
+import { isEnabled, storeDir } from '@kronicler/config/environment';
+import { readRetention } from '@kronicler/config/retention';
 import { describeError, warn } from '@kronicler/runtime/warning';
 import { checkOptions, type OptionRules } from '../option-checks.ts';
 import { BodyReader } from './body.ts';
@@ -62,7 +62,8 @@ export function ingestHandler(options: IngestOptions = {}): IngestHandler {
   checkOptions('ingestHandler', options, RULES);
   const { origins = [], authorize, maxBytes = 2 ** 21, maxBatchesPerSecond = 500, maxNames = 10_000 } = options;
   // The runtime reports wrong flags itself.
-  const { dir, retention } = readRuntimeSettings(process.env, () => {});
+  const dir = storeDir(process.env);
+  const retention = readRetention(process.env, warn);
   const enabled = isEnabled(process.env);
   const { resolve } = process.getBuiltinModule('node:path');
   const worker = new WorkerLink({ dir: resolve(options.dir ?? dir), maxNames, retention });
