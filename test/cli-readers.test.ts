@@ -189,11 +189,11 @@ test('kr prune expires rows but keeps totals, and readers say so', async () => {
   ]);
   const totals = async () => (await krJson(dir, ['stats', ...at])).functions;
   const before = await totals();
-  expect(await text(['prune', '--before', '2030-01-01', '--dry-run', ...at])).toContain('Would delete 5,000 calls');
+  expect(await text(['prune', '--before', 'now', '--dry-run', ...at])).toContain('Would delete 5,000 calls');
   expect((await krJson(dir, ['prune', '--max-size', '0', ...at])).rowsExpired).toBeGreaterThan(4000);
   expect(await totals()).toEqual(before);
   expect(await text(['slowest', ...at])).toMatch(/^1\. f {2}5\.00 µs.*Expired: rows from before/s);
-  await kr(dir, ['prune', '--before', '2030-01-01', ...at]);
+  await kr(dir, ['prune', '--before', 'now', ...at]);
   expect(await totals()).toEqual([]);
 });
 

@@ -186,7 +186,7 @@ test('files that are not segments are neither read nor touched, and a junk segme
   expect(readRows(dir).notices.damaged[0].file).toContain('junk');
   age(dir, 100 * DAY);
   prune(dir);
-  expect(segmentsIn(dir)).toEqual([]);
+  expect(segmentsIn(dir)).toEqual([expect.stringContaining('junk')]);
   expect(readFileSync(join(dir, 'notes.rows.txt'), 'utf8')).toBe('mine');
 });
 

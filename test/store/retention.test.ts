@@ -250,8 +250,9 @@ describe('an import', () => {
     const batch = join(dir, '01790000000000-0123456789abcdef.batch');
     mkdirSync(batch);
     writeRun(batch, steady(3, 1));
+    rmSync(join(batch, '.gitignore'));
     expect(callsIn(dir)).toBe(3);
     prune(dir);
-    expect([readdirSync(dir), callsIn(dir)]).toEqual([['.gitignore', expect.stringMatching(/rows$/)], 3]);
+    expect([readdirSync(dir), callsIn(dir)]).toEqual([[expect.stringMatching(/rows$/)], 3]);
   });
 });

@@ -1,6 +1,19 @@
 /** The names of the files in a store's folder. */
-import { closeSync, fsyncSync, mkdirSync, openSync, readdirSync, renameSync, rmdirSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  renameSync,
+  rmdirSync,
+  unlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
+import { errorCode, isStale, mayBeGone, statOf, succeeds } from './file-errors.ts';
+
+export { errorCode };
 
 /**
  * `log`: a writer may still append to it. `rows`: finished. `archive`: finished, and its rows have expired but for the
@@ -33,6 +46,11 @@ export function randomId(): string {
   return part(Math.floor(Math.random() * 36 ** 8)) + part(mixed >>> 0);
 }
 
+/** Whether `randomId` can have made this. Its second half is below 2^32, and so begins with 00 or 01. */
+export function isRandomId(name: string): boolean {
+  return /^(?=.*[a-z])[0-9a-z]{8}0[01][0-9a-z]{6}$/.test(name);
+}
+
 let lastBegunMs = 0;
 
 /** Ids made without a time sort in the order in which this thread made them. */
@@ -49,12 +67,18 @@ export function fileNameOf({ id, grade, state }: SegmentName): string {
   return `${id}.${grade}.${state}`;
 }
 
-export function isOwnFolder(name: string, suffix: string): boolean {
-  return name.endsWith(suffix) && /^\d{14}-[0-9a-z]{16}\.[a-z]+$/.test(name);
+export function isSegmentName(name: string): boolean {
+  return SEGMENT_NAME.test(name);
 }
 
-export function errorCode(error: unknown): string | undefined {
-  return (error as NodeJS.ErrnoException | undefined)?.code;
+/** Ours begin with a 0 until the year 2286. Those of migrations and backups begin with a year. */
+export function beginsWithEpochMs(name: string): boolean {
+  return /^0\d{13}-/.test(name);
+}
+
+export function isOwnFolder(dir: string, name: string, suffix: string): boolean {
+  const isNamed = name.endsWith(suffix) && /^\d{14}-[0-9a-z]{16}\.[a-z]+$/.test(name);
+  return isNamed && statOf(join(dir, name))?.isDirectory() === true;
 }
 
 /** Empty when the folder does not exist. */
@@ -62,12 +86,15 @@ export function namesIn(dir: string): string[] {
   try {
     return readdirSync(dir);
   } catch (error) {
-    if (errorCode(error) === 'ENOENT') return [];
+    if (errorCode(error) === 'ENOENT' || isStale(error)) return [];
     throw error;
   }
 }
 
-/** In order of id. A segment that is being renamed may be listed twice, or not at all. */
+/**
+ * In order of id. A segment that is being renamed may be listed twice, or not at all. A backup can keep a log beside
+ * the finished segment that it became, and then the finished one comes first.
+ */
 export function listSegments(dir: string): SegmentFile[] {
   const files: SegmentFile[] = [];
   const add = (folder: string, name: string): void => {
@@ -76,19 +103,26 @@ export function listSegments(dir: string): SegmentFile[] {
     files.push({ id: match[1], grade: Number(match[2]), state: match[3] as SegmentState, path: join(folder, name) });
   };
   for (const name of namesIn(dir)) {
-    if (isOwnFolder(name, BATCH_SUFFIX)) for (const inner of namesIn(join(dir, name))) add(join(dir, name), inner);
-    else add(dir, name);
+    const path = join(dir, name);
+    if (!isOwnFolder(dir, name, BATCH_SUFFIX)) add(dir, name);
+    else if (!succeeds(() => namesIn(path).forEach((inner) => void add(path, inner)))) {
+      // It stands for the segments inside it, and opening it tells why they cannot be read.
+      files.push({ id: name.slice(0, -BATCH_SUFFIX.length), grade: 0, state: 'rows', path });
+    }
   }
-  return files.sort((a, b) => (a.id < b.id ? -1 : a.id > b.id ? 1 : 0));
+  const isLog = ({ state }: SegmentFile): number => Number(state === 'log');
+  return files.sort((a, b) => (a.id < b.id ? -1 : a.id > b.id ? 1 : isLog(a) - isLog(b)));
 }
+
+/** Segments, imports, and the output of compaction. */
+const IGNORED_AMONG_OTHERS = `/0${'[0-9]'.repeat(13)}-*\n/maintenance/*/0${'[0-9]'.repeat(13)}-*\n`;
 
 export function createFolder(dir: string): void {
   mkdirSync(dir, { recursive: true });
   // In a folder that holds someone's own files, ignoring everything would hide those from git.
-  const isOurs = (name: string): boolean => /^(\d{14}-|maintenance)/.test(name);
   const names = readdirSync(dir);
   if (names.includes('.gitignore')) return;
-  const patterns = names.every(isOurs) ? '*\n' : `/${'[0-9]'.repeat(14)}-*\n/maintenance\n`;
+  const patterns = names.every(beginsWithEpochMs) ? '*\n' : IGNORED_AMONG_OTHERS;
   try {
     writeFileSync(join(dir, '.gitignore'), patterns, { flag: 'wx' });
   } catch (error) {
@@ -112,9 +146,14 @@ export function syncFolder(dir: string): void {
 /** Moves a finished import's segments up among the others. Anyone may finish what another began. */
 export function unpackBatch(dir: string, batch: string): void {
   try {
-    for (const name of namesIn(batch)) renameSync(join(batch, name), join(dir, name));
-    rmdirSync(batch);
+    for (const name of namesIn(batch).filter(isSegmentName)) renameSync(join(batch, name), join(dir, name));
   } catch (error) {
-    if (errorCode(error) !== 'ENOENT') throw error;
+    if (!mayBeGone(error)) throw error;
   }
+  succeeds(() => rmdirSync(batch));
+}
+
+/** Deletes the unfinished segments in a folder that we made. Anything else that was put there stays. */
+export function discardSegmentsIn(folder: string): void {
+  for (const name of namesIn(folder).filter(isSegmentName)) succeeds(() => unlinkSync(join(folder, name)));
 }

@@ -27,11 +27,12 @@ const MAX_FALSE_MARKERS = 2048;
 
 /** Undefined unless a whole frame with a sound head starts at `offset`. */
 export function frameAt(read: ReadBytes, offset: number, size: number, assumedLength?: number): Frame | undefined {
-  const header = read(offset, Math.min(FRAME_HEADER_BYTES, size - offset));
-  if (header.length < FRAME_HEADER_BYTES || header.readUInt16LE(0) !== FRAME_MARKER) return undefined;
-  const place = { offset, length: assumedLength ?? header.readUInt32LE(3) };
-  if (place.length <= 0 || place.length > MAX_BODY_BYTES || frameEnd(place) > size) return undefined;
+  if (size - offset < FRAME_HEADER_BYTES) return undefined;
   try {
+    const header = read(offset, FRAME_HEADER_BYTES);
+    if (header.length < FRAME_HEADER_BYTES || header.readUInt16LE(0) !== FRAME_MARKER) return undefined;
+    const place = { offset, length: assumedLength ?? header.readUInt32LE(3) };
+    if (place.length <= 0 || place.length > MAX_BODY_BYTES || frameEnd(place) > size) return undefined;
     return { kind: header[2], offset, length: place.length, head: readHead(read, header[2], place) };
   } catch (error) {
     if (error instanceof Damage) return undefined;

@@ -1,26 +1,25 @@
 /** Retention and compaction by hand, carried through to the end. */
-import { existsSync } from 'node:fs';
+import { basename } from 'node:path';
 import { leavesOf } from './catalog.ts';
-import { errorCode, type SegmentFile } from './folder.ts';
+import { beginsWithEpochMs, errorCode, listSegments, namesIn, type SegmentFile } from './folder.ts';
 import { splitEpoch } from './heads.ts';
 import { StoreReader } from './reader.ts';
 import type { Segment } from './segment.ts';
 import { finish } from './steps.ts';
 import { StoreError } from './store-error.ts';
-import { type Lock, tryLock } from './upkeep/lock.ts';
+import { type Inspection, inspectFolder } from './upkeep/inspection.ts';
+import { holdersIn, type Lock, tryLock } from './upkeep/lock.ts';
 import {
   bytesOf,
   type Job,
-  nextJob,
   overCap,
   type Retention,
   retentionOf,
   type StoredFile,
-  surveyFolder,
+  sparedByDoubt,
   tooOld,
 } from './upkeep/plan.ts';
-import { carryOut, clearLeftovers } from './upkeep/replace.ts';
-import { holding } from './upkeep/upkeep.ts';
+import { ownFiles, Round } from './upkeep/round.ts';
 
 export interface PruneOptions extends Partial<Retention> {
   /** Deletes the calls that began in an earlier millisecond. A rollup with no rows that spans this time stays whole. */
@@ -44,6 +43,12 @@ export interface PruneReport {
   lostFrames: number;
   /** Logs that a writer may still append to, which were left alone. */
   liveFiles: number;
+  /** Files past their age that were kept, because the clock may have jumped. */
+  sparedFiles: number;
+  /** What has a segment's name, but was left as it is. */
+  untouched: { file: string; reason: string }[];
+  /** The limits that were applied. */
+  retention: Retention;
 }
 
 /** Shorter than a writer waits, since someone is waiting, and a lock can be taken over safely at any time. */
@@ -72,7 +77,11 @@ interface Content {
   minMs: number;
   maxMs: number;
   lostFrames: number;
+  /** It may hold more than could be read. */
+  isDamaged: boolean;
 }
+
+type Figure = Exclude<keyof Content, 'isDamaged'>;
 
 function contentOf({ catalog, hasRows, rows }: Segment, fromMs: number): Content {
   const leaves = leavesOf(catalog.roots.values());
@@ -85,6 +94,7 @@ function contentOf({ catalog, hasRows, rows }: Segment, fromMs: number): Content
     minMs: Infinity,
     maxMs: -Infinity,
     lostFrames: catalog.lostFrames,
+    isDamaged: catalog.damage.size > 0,
   };
   for (const part of hasRows ? catalog.blocks : leaves) {
     if (!hasRows) content.archived += part.rows;
@@ -104,19 +114,28 @@ function contentOf({ catalog, hasRows, rows }: Segment, fromMs: number): Content
 
 /** By segment id. */
 function contentsOf(dir: string, fromMs: number): Map<string, Content> {
-  return new StoreReader(dir).read(
+  return new StoreReader(dir, { skipsUnreadable: true }).read(
     (segments) => new Map(segments.map((segment) => [segment.file.id, contentOf(segment, fromMs)])),
   );
 }
 
-const sumOf = (contents: Iterable<Content>, key: keyof Content): number =>
+const sumOf = (contents: Iterable<Content>, key: Figure): number =>
   [...contents].reduce((sum, content) => sum + content[key], 0);
 
-function estimate(dir: string, retention: Retention, fromMs: number): PruneReport {
+const listed = (reasons: Iterable<[string, string]>): PruneReport['untouched'] =>
+  Array.from(reasons, ([path, reason]) => ({ file: basename(path), reason }));
+
+function estimate(
+  dir: string,
+  inspection: Inspection,
+  retention: Retention,
+  fromMs: number,
+  nowMs: number,
+): PruneReport {
   const contents = contentsOf(dir, fromMs);
-  const before = surveyFolder(dir, Date.now()).filter(({ id }) => contents.has(id));
+  const before = ownFiles(dir, inspection, nowMs).filter(({ id }) => contents.has(id));
   const of = (file: StoredFile): Content => contents.get(file.id) as Content;
-  const old = new Set(tooOld(before, retention, Date.now()));
+  const old = new Set(tooOld(before, retention, nowMs));
   let callsDeleted = 0;
   const left: StoredFile[] = [];
   for (const file of before) {
@@ -135,36 +154,39 @@ function estimate(dir: string, retention: Retention, fromMs: number): PruneRepor
     callsDeleted,
     lostFrames: 0,
     liveFiles: before.filter(({ live }) => live).length,
+    sparedFiles: sparedByDoubt(before, retention, nowMs).filter((file) => of(file).maxMs >= fromMs).length,
+    untouched: listed(inspection.untouched),
+    retention,
   };
 }
 
 function pruneLocked(dir: string, lock: Lock, retention: Retention, fromMs: number, rebuild: boolean): PruneReport {
-  clearLeftovers(dir);
-  const report = estimate(dir, retention, fromMs);
+  const round = new Round(dir, lock);
+  const report = estimate(dir, round.inspection, retention, fromMs, lock.nowMs());
   report.rowsExpired = report.callsDeleted = 0;
   const measure = (file: SegmentFile): Content => {
     lock.beat();
-    const snapshot = new StoreReader(dir).open([file]);
+    const snapshot = new StoreReader(dir, { skipsUnreadable: true }).open([file]);
     snapshot.close();
     return contentOf(snapshot.segments[0], fromMs);
   };
   // Each job is measured by its own inputs and output, so that writers at work meanwhile do not blur the figures.
   const run = (job: Job, cutMs?: number): void => {
     const before = new Map(job.inputs.map((file) => [file.id, measure(file)]));
-    const { inputs, outputs } = finish(holding(lock, carryOut(dir, lock, job, cutMs)));
+    const { inputs, outputs } = finish(round.carryOut(job, cutMs));
     const gone = inputs.map(({ id }) => before.get(id) as Content);
     const made = outputs.map(measure);
-    const change = (key: keyof Content): number => sumOf(made, key) - sumOf(gone, key);
+    const change = (key: Figure): number => sumOf(made, key) - sumOf(gone, key);
     report.callsDeleted -= change('rows') + change('archived');
     report.rowsExpired += Math.max(0, change('archived'));
     report.lostFrames += Math.max(0, change('lostFrames'));
   };
 
   const contents = contentsOf(dir, fromMs);
-  for (const file of surveyFolder(dir, Date.now())) {
+  for (const file of round.files()) {
     const content = contents.get(file.id);
     if (file.live || !content) continue;
-    if (content.maxMs < fromMs) run({ kind: 'delete', inputs: [file] });
+    if (content.maxMs < fromMs && !content.isDamaged) run({ kind: 'delete', inputs: [file] });
     else if (content.minMs < fromMs || rebuild) {
       run(
         file.state === 'archive'
@@ -174,17 +196,22 @@ function pruneLocked(dir: string, lock: Lock, retention: Retention, fromMs: numb
       );
     }
   }
-  const plan = (): Job | undefined => nextJob(surveyFolder(dir, Date.now()), retention, Date.now(), 'thorough');
+  const plan = (): Job | undefined => round.nextJob(round.files(), retention, 'thorough');
   for (let job = plan(); job; job = plan()) run(job);
-  const after = surveyFolder(dir, Date.now());
-  return { ...report, bytesAfter: bytesOf(after), filesAfter: after.length };
+  const after = round.files();
+  const untouched = listed([...round.inspection.untouched, ...round.stuck]);
+  return { ...report, untouched, bytesAfter: bytesOf(after), filesAfter: after.length };
 }
 
 export function prune(dir: string, { beforeNs, rebuild = false, dryRun, ...limits }: PruneOptions = {}): PruneReport {
   const retention = retentionOf(limits);
   const fromMs = beforeNs === undefined ? Number.NEGATIVE_INFINITY : splitEpoch(beforeNs).baseMs;
+  if (fromMs > Date.now()) {
+    throw new StoreError('That time is in the future, so every call began before it. Nothing was deleted.');
+  }
   try {
-    if (dryRun || !existsSync(dir)) return estimate(dir, retention, fromMs);
+    const isStore = listSegments(dir).length + holdersIn(dir).length > 0 || namesIn(dir).some(beginsWithEpochMs);
+    if (dryRun || !isStore) return estimate(dir, inspectFolder(dir), retention, fromMs, Date.now());
     const lock = waitForLock(dir);
     try {
       return pruneLocked(dir, lock, retention, fromMs, rebuild);

@@ -1,13 +1,25 @@
 import { existsSync } from 'node:fs';
-import { readRuntimeSettings } from '@kronicler/config/runtime-settings';
+import { minutesOrMonths } from '@kronicler/config/duration';
+import {
+  DAYS_FORM,
+  type RetentionLimits,
+  readDays,
+  readRetention,
+  readSize,
+  SIZE_FORM,
+} from '@kronicler/config/retention';
+import { openStore } from '@kronicler/query';
 import { countOf, formatBytes } from '@kronicler/query/figures';
-import { parseTime } from '@kronicler/query/time';
+import { epochNow, formatIsoTime, formatLocalTime, parseTime } from '@kronicler/query/time';
 import { prune } from '@kronicler/store/prune';
-import type { Command } from '../command.ts';
+import { type Command, UsageError } from '../command.ts';
+import type { Input } from '../input.ts';
 import { asFailure, printJson, storeDirOf } from '../reader.ts';
 import { DIR_FLAG, JSON_FLAG } from '../reader-flags.ts';
-import { print, screenOf, warn } from '../terminal/screen.ts';
+import { print, screenOf } from '../terminal/screen.ts';
 import { paragraph } from '../views/labels.ts';
+
+const DAY_NS = 86_400_000_000_000n;
 
 export const command: Command = {
   usage: '[options]',
@@ -30,24 +42,19 @@ export const command: Command = {
   examples: ['kr prune --max-size 200MB', 'kr prune --before 30d --dry-run'],
 
   async run(input) {
-    const { retention } = readRuntimeSettings(process.env, warn);
     const dryRun = input.has('dry-run');
-    const options = {
-      maxRawBytes: input.parsed('max-size', parseSize) ?? retention.maxRawBytes,
-      rollupDays: input.parsed('keep-days', parseDays) ?? retention.rollupDays,
-      beforeNs: input.parsed('before', parseTime),
-      rebuild: input.has('rebuild'),
-      dryRun,
-    };
     const dir = storeDirOf(input);
+    const limits = readLimits(input);
+    let beforeNs: bigint | undefined;
     let result: ReturnType<typeof prune>;
     try {
-      result = prune(dir, options);
+      beforeNs = input.parsed('before', (text) => parseCutOff(text, dir));
+      result = prune(dir, { ...limits, beforeNs, rebuild: input.has('rebuild'), dryRun });
     } catch (error) {
       throw asFailure(error);
     }
     if (input.has('json')) {
-      printJson({ dir, dryRun, ...result });
+      printJson({ dir, dryRun, beforeNs, ...result });
       return 0;
     }
 
@@ -56,7 +63,13 @@ export const command: Command = {
     const size = (bytes: number, files: number): string => `${formatBytes(bytes)} in ${countOf(files, 'file')}`;
     const before = size(bytesBefore, filesBefore);
     const changed = bytesBefore !== bytesAfter || filesBefore !== filesAfter;
+    const { maxRawBytes, rollupDays } = result.retention;
     const lines = [
+      beforeNs !== undefined &&
+        `Cut-off: calls that began before ${formatLocalTime(beforeNs)} (${formatIsoTime(beforeNs).replace(/\.\d+/, '')}).`,
+      `Limits: ${Number.isFinite(maxRawBytes) ? formatBytes(maxRawBytes) : 'any amount'} of rows, and files ${
+        Number.isFinite(rollupDays) ? `written since ${formatLocalTime(daysAgo(rollupDays), 'minute')}` : 'of any age'
+      }.`,
       !existsSync(dir)
         ? `No data in ${dir} (the folder does not exist).`
         : changed
@@ -67,25 +80,50 @@ export const command: Command = {
       callsDeleted > 0 && `${dryRun ? 'Would delete' : 'Deleted'} ${countOf(callsDeleted, 'call')} altogether.`,
       lostFrames > 0 && `Could not recover ${countOf(lostFrames, 'damaged part')}.`,
       liveFiles > 0 && `Left alone: ${countOf(liveFiles, 'file')} that a program may still be writing.`,
+      ...result.untouched.map(({ file, reason }) => `Left alone: ${file}, since ${reason}.`),
+      result.sparedFiles > 0 &&
+        `Kept ${countOf(result.sparedFiles, 'older file')}: nothing was written for 300 days or more, so the clock may have jumped. If it is right, delete with --before.`,
     ];
     print(lines.flatMap((line) => (line ? paragraph(screenOf(process.stdout), line) : [])));
     return 0;
   },
 };
 
-/** As KRONICLER_MAX_SIZE is read, but a bare number is refused: "500" was hardly meant as bytes. */
-function parseSize(text: string): number {
-  if (text.trim() === '0') return 0;
-  const bytes = /[a-z]/i.test(text)
-    ? readRuntimeSettings({ KRONICLER_MAX_SIZE: text }, () => {}).retention.maxRawBytes
-    : undefined;
-  if (bytes === undefined)
-    throw new RangeError(`"${text}" is not a size. Write it like 500MB or 2GiB, or 0 for no rows.`);
-  return bytes;
+function daysAgo(days: number): bigint {
+  return BigInt(Math.max(0, Math.round(Date.now() - days * 86_400_000))) * 1_000_000n;
 }
 
-function parseDays(text: string): number {
-  const days = Number(/^(\d+(?:\.\d+)?) ?(d|days?)?$/i.exec(text.trim())?.[1]);
-  if (!(days > 0)) throw new RangeError(`"${text}" is not a number of days above 0.`);
-  return days;
+function readLimits(input: Input): RetentionLimits {
+  const flag = (name: string, form: string, read: (text: string) => number | undefined): number | undefined =>
+    input.parsed(name, (text) => {
+      const limit = read(text.trim());
+      if (limit === undefined) throw new RangeError(`"${text}" is not ${form}.`);
+      return limit;
+    });
+  const given = {
+    maxRawBytes: flag('max-size', `${SIZE_FORM}, or 0 for no rows`, (text) => (text === '0' ? 0 : readSize(text))),
+    rollupDays: flag('keep-days', DAYS_FORM, readDays),
+  };
+  const refuse = (problem: string): never => {
+    throw new UsageError(problem);
+  };
+  return readRetention(process.env, refuse, given);
+}
+
+function parseCutOff(text: string, dir: string): bigint {
+  const nowNs = epochNow();
+  const cutNs = parseTime(text, { nowNs, certain: true });
+  if (cutNs > nowNs) {
+    throw new RangeError(
+      `"${text}" is ${formatLocalTime(cutNs)}, which is in the future. To delete every call, write "now".`,
+    );
+  }
+  // Nobody means months of a store that is not a day old.
+  const count = minutesOrMonths(text);
+  if (count && openStore(dir).runs({ untilNs: nowNs - DAY_NS }).runs.length > 0) {
+    throw new RangeError(
+      `"${text}" could be minutes or months, and the store has calls over a day old. Write ${count}min or ${count}mo.`,
+    );
+  }
+  return cutNs;
 }

@@ -11,11 +11,38 @@ import { Ledger } from '@kronicler/store/tail/ledger';
 import { piecesOf } from '@kronicler/store/tail/pieces';
 import { furthest, isPast, type Position, START } from '@kronicler/store/tail/position';
 import { forEachSite } from '@kronicler/store/tail/site-cells';
-import { addGains, addToBuckets, type Count, type Counts, countKey, emptyCount, noCounts } from './counts.ts';
+import {
+  addGains,
+  addToBuckets,
+  BOUNDS_NS,
+  type Count,
+  type Counts,
+  countKey,
+  emptyCount,
+  noCounts,
+} from './counts.ts';
 
 interface Kept extends Counts {
   /** By stream id: how far it has been counted. */
   marks: Record<string, Position>;
+}
+
+function isKept({ id, startMs, dropped, counters, marks }: Kept): boolean {
+  const areCounts = (...values: unknown[]): boolean => values.every((value) => typeof value === 'number' && value >= 0);
+  const areTexts = (...values: unknown[]): boolean => values.every((value) => typeof value === 'string');
+  return (
+    areTexts(id) &&
+    areCounts(startMs, dropped) &&
+    Object.values(marks).every(({ row, tally }) => areCounts(row, tally)) &&
+    counters.every(
+      (counter) =>
+        areTexts(counter.service, counter.file, counter.name) &&
+        areCounts(counter.calls, counter.errors, counter.totalNs, counter.grewMs, ...counter.buckets) &&
+        typeof counter.startMs === 'number' &&
+        typeof counter.shown === 'boolean' &&
+        counter.buckets.length === BOUNDS_NS.length + 1,
+    )
+  );
 }
 
 function advance(before: Kept, segments: Segment[], limit: number): Kept {
@@ -25,11 +52,14 @@ function advance(before: Kept, segments: Segment[], limit: number): Kept {
     const origin = before.marks[id] ?? START;
     kept.marks[id] = furthest(origin, holding.end);
     if (!isPast(holding.end, origin)) continue;
-    if (before.marks[id]) kept.dropped += missingFrom(holding, origin).row;
+    const deleted = missingFrom(holding, origin).row;
+    if (before.marks[id]) kept.dropped += deleted;
+    let unread = holding.end.row - origin.row - deleted;
     const { service } = holding.stream.run;
     for (const { segment, minMs, pages } of piecesOf(holding, { origin, fromMs: -Infinity, toMs: Infinity })) {
       const { sites } = segment.dictionary();
       forEachSite(pages(), (site, cell, first, histogram) => {
+        unread -= cell[ROWS];
         if (!sites[site]) {
           kept.dropped += cell[ROWS] + cell[UNTIMED];
           return;
@@ -45,6 +75,8 @@ function advance(before: Kept, segments: Segment[], limit: number): Kept {
         addToBuckets(gain, first, histogram);
       });
     }
+    // Rows that damage has made unreadable.
+    kept.dropped += Math.max(0, unread);
   }
   addGains(kept, gains.values(), limit, Date.now());
   return kept;
@@ -60,7 +92,7 @@ export class StoreCounters {
   /** Readers that give one `name` share their counts. */
   constructor(reader: StoreReader, name: string, limit: number) {
     this.#reader = reader;
-    this.#ledger = new Ledger(reader.dir, name);
+    this.#ledger = new Ledger(reader.dir, name, isKept);
     this.#limit = limit;
   }
 
@@ -73,7 +105,8 @@ export class StoreCounters {
       const kept = this.#reader.read((segments) => advance(before, segments, this.#limit));
       let isSaved = true;
       try {
-        if (JSON.stringify(kept) !== JSON.stringify(base.value) && !this.#ledger.write(base, kept, false)) continue;
+        const isNew = base.isUnchecked || JSON.stringify(kept) !== JSON.stringify(base.value);
+        if (isNew && !this.#ledger.write(base, kept, false)) continue;
       } catch (error) {
         if (errorCode(error) === undefined) throw error;
         isSaved = false;

@@ -18,7 +18,7 @@ export interface Coverer {
   /** Is given the rows of every function, whichever the filter selects. */
   allFunctions?: boolean;
   details?: boolean;
-  /** Must read every page that it needs before it adds anything: if one is damaged, the calls come again another way. */
+  /** Throws `Damage` if the rollup is unsound, and the whole question is then asked again without it. */
   rollup(segment: Segment, node: RollupNode, slice: Slice): void;
   /** The rows `chosen[from]` to `chosen[to - 1]`, in rising order. Some may be of functions that are not selected. */
   rows(segment: Segment, block: Block, chosen: Uint32Array, from: number, to: number, slice: Slice): void;
@@ -61,6 +61,12 @@ function sliceAt({ slices }: Coverer, segment: Segment, stream: number, ms: numb
 /** Returns, for each block that must be scanned, the leaves whose rows are wanted from it. */
 function useRollups(scope: Scope, segment: Segment, coverer: Coverer): Map<BlockEntry, RollupNode[]> {
   const windows = new Map<BlockEntry, RollupNode[]>();
+  const add = (node: RollupNode, slice: Slice): boolean => {
+    if (segment.damage.has(node.offset)) return false;
+    if (segment.attempt(node, () => coverer.rollup(segment, node, slice))) return true;
+    scope.isSpoilt = true;
+    return false;
+  };
   const visit = (node: RollupNode): void => {
     if (!scope.overlaps(node)) return;
     const isMixed = node.stream === 0 && node.below.length > 0;
@@ -71,7 +77,7 @@ function useRollups(scope: Scope, segment: Segment, coverer: Coverer): Map<Block
       fits = leavesOf([node]).every(({ stream }) => scope.hasStream(segment, stream));
     const at = (ms: number): Slice => sliceAt(coverer, segment, node.stream, ms);
     fits &&= at(node.minMs) === at(node.maxMs);
-    if (fits && segment.attempt(node, () => coverer.rollup(segment, node, at(node.minMs)))) return;
+    if (fits && add(node, at(node.minMs))) return;
 
     for (const child of node.below) visit(child);
     if (node.below.length > 0) return;
@@ -83,7 +89,7 @@ function useRollups(scope: Scope, segment: Segment, coverer: Coverer): Map<Block
     } else if (!fits) {
       scope.rounded = true;
       const middle = Math.floor((node.minMs + node.maxMs) / 2);
-      if (scope.containsMs(middle)) segment.attempt(node, () => coverer.rollup(segment, node, at(middle)));
+      if (scope.containsMs(middle)) add(node, at(middle));
     }
   };
   for (const root of segment.catalog.roots.values()) visit(root);

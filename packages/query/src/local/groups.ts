@@ -7,6 +7,7 @@ import { bucketOf } from '@kronicler/store/histogram';
 import { HISTOGRAMS_PAGE, type Pages, SITES_PAGE } from '@kronicler/store/pages';
 import { addResources, forEachResources, type Resources, resourcesOf } from '@kronicler/store/resources';
 import { clearCells, createCellTable, forEachCell } from '@kronicler/store/rollup';
+import { checkRows } from '@kronicler/store/rollup-check';
 import { totalRows } from '@kronicler/store/row-totals';
 import { percentilesOf } from '../percentiles.ts';
 import type { Group, Grouping, Groups } from '../source.ts';
@@ -89,10 +90,18 @@ function summer(scope: Scope, grouping: Grouping, functions: Functions, sums: Su
       forEachResources(pages, (site, resources) => figures.push([site, resources]));
       const histograms = grouping.histograms ? pages.read(HISTOGRAMS_PAGE, stretch?.from, stretch?.to) : undefined;
       const origin = (histograms?.at ?? 0) - (stretch?.from ?? 0);
-      if (histograms) sums.histograms.beginPage(histograms.bytes, (reason) => segment.damage.set(node.offset, reason));
+      const damaged = (reason: string): void => {
+        segment.damage.set(node.offset, reason);
+        scope.isSpoilt = true;
+      };
+      if (histograms) sums.histograms.beginPage(histograms.bytes, damaged);
+      let rows = 0;
       const groupOf = sums.inSlice(slice);
       for (let site = 0, start = origin; cells.at < cells.end; start += cell[HISTOGRAM_BYTES]) {
         site += takeCell(cells, cell);
+        rows += cell[ROWS];
+        if (site >= numbers.length && site > 0 && segment.damage.size === 0)
+          throw new Damage('a rollup names no known function');
         if (!histograms && grouping.histograms && cell[ROWS] > 0) throw new Damage('a rollup lacks its histograms');
         if (site === 0) sums.drop(slice, cell[UNTIMED]);
         if (site >= numbers.length || numbers[site] === NOT_SELECTED) continue;
@@ -103,6 +112,7 @@ function summer(scope: Scope, grouping: Grouping, functions: Functions, sums: Su
         if (!histograms || cell[ROWS] === 0) continue;
         sums.histograms.note(group, start, end, bucketOf(cell[MIN_NS]), bucketOf(cell[MAX_NS]));
       }
+      checkRows(node, rows);
       for (const [site, resources] of figures) {
         if (numbers[site] >= 0) addResources(sums.resources, groupOf(numbers[site]), resources);
       }

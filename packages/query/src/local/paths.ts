@@ -1,4 +1,5 @@
 /** Sums by call path, merged across segments. */
+import { Damage } from '@kronicler/store/bytes';
 import {
   CELL,
   COVERED_NS,
@@ -14,6 +15,7 @@ import { IdMap } from '@kronicler/store/id-map';
 import { MergedDictionary } from '@kronicler/store/merged-dictionary';
 import { PATHS_PAGE, SITES_PAGE } from '@kronicler/store/pages';
 import { clearCells, createCellTable, forEachCell } from '@kronicler/store/rollup';
+import { checkRows } from '@kronicler/store/rollup-check';
 import { totalRows } from '@kronicler/store/row-totals';
 import type { Segment } from '@kronicler/store/segment';
 import type { FunctionLabel } from '../answers.ts';
@@ -71,7 +73,14 @@ export function sumPaths(scope: Scope): Paths {
     rollup(segment, node) {
       const pages = segment.rollupPages(node);
       const [sitesPage, pathsPage] = [pages.read(SITES_PAGE), pages.read(PATHS_PAGE)];
-      forEachCell({ read: () => pathsPage }, PATHS_PAGE, (id, cell) => addPath(segment, id, cell, 0));
+      let rows = 0;
+      forEachCell({ read: () => pathsPage }, PATHS_PAGE, (id, cell) => {
+        if (!segment.dictionary().paths[id] && segment.damage.size === 0)
+          throw new Damage('a rollup names no known path');
+        rows += cell[ROWS];
+        addPath(segment, id, cell, 0);
+      });
+      checkRows(node, rows);
       forEachCell({ read: () => sitesPage }, SITES_PAGE, (id, cell) => addUntimed(segment, id, cell[UNTIMED]));
     },
     rows(segment, { rows }, chosen, from, to) {

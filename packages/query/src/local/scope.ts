@@ -29,6 +29,8 @@ export class Scope {
   readonly selectsFunction: (id: FunctionId) => boolean;
   readonly selectsRuns: boolean;
   rounded = false;
+  /** The sums may hold part of a rollup that is now known to be damaged. */
+  isSpoilt = false;
   readonly #run: string | undefined;
   readonly #since = { baseMs: Number.NEGATIVE_INFINITY, offsetNs: 0 };
   readonly #until = { baseMs: Number.POSITIVE_INFINITY, offsetNs: 0 };

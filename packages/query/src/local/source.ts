@@ -37,7 +37,7 @@ export class LocalSource implements Source {
 
   constructor(dir: string) {
     this.location = resolve(dir);
-    this.#reader = new StoreReader(this.location);
+    this.#reader = new StoreReader(this.location, { skipsUnreadable: true });
   }
 
   groups(filter: Filter, grouping: Grouping): Groups {
@@ -96,7 +96,7 @@ export class LocalSource implements Source {
   close(): void {
     for (const snapshot of this.#streaming) snapshot.close();
     this.#streaming.clear();
-    this.#reader = new StoreReader(this.location);
+    this.#reader = new StoreReader(this.location, { skipsUnreadable: true });
   }
 
   #hold(snapshot: Snapshot): () => void {
@@ -108,7 +108,14 @@ export class LocalSource implements Source {
   }
 
   #ask<T>(filter: Filter, answer: (scope: Scope) => T): T {
-    return this.#reader.read((segments) => answer(new Scope(segments, filter)));
+    return this.#reader.read((segments) => {
+      // A rollup can prove malformed when part of it has been added. Asked again, the question goes round it.
+      for (;;) {
+        const scope = new Scope(segments, filter);
+        const result = answer(scope);
+        if (!scope.isSpoilt) return result;
+      }
+    });
   }
 }
 

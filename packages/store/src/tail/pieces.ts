@@ -4,6 +4,7 @@ import { type Block, copyRow, createBlock, floorMs } from '../block.ts';
 import type { BlockEntry, RollupNode } from '../catalog.ts';
 import { DAY_LEVEL, LEVEL_MS, MINUTE_LEVEL } from '../heads.ts';
 import { type Pages, pagesOf } from '../pages.ts';
+import { isSound } from '../rollup-check.ts';
 import type { Segment } from '../segment.ts';
 import { type Holding, liesFrom, type Share } from './holdings.ts';
 import { beginsBefore, endOf, isPast, type Position } from './position.ts';
@@ -65,7 +66,7 @@ function takeRollups(share: Share, stretch: Stretch, pieces: Piece[]): Map<Block
       !(level > MINUTE_LEVEL && canSplit && needsMinutes?.(minMs, maxMs)) &&
       !(anyEarly && (!isLeaf || blocks.some(isEarly)));
     const pages = (): Pages => segment.rollupPages(node, true);
-    if (fits && segment.attempt(node, pages)) return void pieces.push({ segment, level, minMs, maxMs, length, pages });
+    if (fits && isSound(segment, node)) return void pieces.push({ segment, level, minMs, maxMs, length, pages });
     node.below.forEach(visit);
     for (const entry of blocks) {
       if (entry.maxMs >= minMs && entry.minMs <= maxMs && !refused.get(entry)?.push(node)) refused.set(entry, [node]);

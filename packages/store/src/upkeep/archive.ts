@@ -1,12 +1,11 @@
 /** Rewrites segments as one that has their rollups, at a given coarseness, and of their rows only the slowest calls. */
 import { floorMs } from '../block.ts';
 import { EVERYTHING } from '../block-decoder.ts';
-import { Damage } from '../bytes.ts';
 import { findCallTrees, type TreeRoot } from '../call-trees.ts';
 import { type BlockEntry, leavesOf, type RollupNode } from '../catalog.ts';
 import { LEVEL_MS } from '../heads.ts';
-import { PATHS_PAGE, SITES_PAGE } from '../pages.ts';
-import { type Addend, forEachCell } from '../rollup.ts';
+import type { Addend } from '../rollup.ts';
+import { isSound } from '../rollup-check.ts';
 import { spanOf, sumInSteps } from '../rollup-parents.ts';
 import type { Segment } from '../segment.ts';
 import { findSlowestRows } from '../slowest-rows.ts';
@@ -19,20 +18,6 @@ const KEPT_CALLEES = 100_000;
 const KEPT_STALLS = 1000;
 const share = (total: number, among: number, least: number, most: number): number =>
   Math.max(least, Math.min(most, Math.floor(total / among)));
-
-/** Whether a rollup can be read in full, and names nothing that the dictionary has lost. */
-function isSound(segment: Segment, node: RollupNode): boolean {
-  return segment.attempt(node, () => {
-    const pages = segment.rollupPages(node, true);
-    const { sites, paths } = segment.dictionary();
-    if (segment.damage.size === 0) return;
-    const demand = (found: unknown): void => {
-      if (!found) throw new Damage('the names of its functions are lost');
-    };
-    forEachCell(pages, SITES_PAGE, (id) => demand(id === 0 || sites[id]));
-    forEachCell(pages, PATHS_PAGE, (id) => demand(paths[id]));
-  });
-}
 
 /** False if some of a segment's rows are in no sound rollup. It must then be repacked before they expire. */
 export function* isFullyRolledUp(segment: Segment): Generator<void, boolean> {

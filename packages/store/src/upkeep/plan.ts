@@ -1,7 +1,9 @@
 /** Decides the next piece of upkeep from the names, sizes and ages of files alone. */
-import { statSync } from 'node:fs';
+import { statOf } from '../file-errors.ts';
 import { listSegments, type SegmentFile } from '../folder.ts';
 import { DAY_LEVEL, HOUR_LEVEL, LEVEL_MS, MINUTE_LEVEL } from '../heads.ts';
+import { StoreError } from '../store-error.ts';
+import { agesOf } from './age.ts';
 
 export interface Retention {
   maxRawBytes: number;
@@ -9,6 +11,11 @@ export interface Retention {
 }
 
 export function retentionOf({ maxRawBytes = 2 ** 30, rollupDays = 90 }: Partial<Retention> = {}): Retention {
+  for (const [name, limit] of Object.entries({ maxRawBytes, rollupDays })) {
+    if (typeof limit !== 'number' || !(limit >= 0)) {
+      throw new StoreError(`${name} must be a number from 0 up, or Infinity for no limit, but is ${String(limit)}.`);
+    }
+  }
   return { maxRawBytes, rollupDays };
 }
 
@@ -41,9 +48,9 @@ export interface StoredFile extends SegmentFile {
 }
 
 export function surveyFolder(dir: string, nowMs: number): StoredFile[] {
-  return listSegments(dir).flatMap((file) => {
-    const stats = statSync(file.path, { throwIfNoEntry: false });
-    if (!stats) return [];
+  return listSegments(dir).flatMap((file, index, all) => {
+    const stats = all[index - 1]?.id === file.id ? undefined : statOf(file.path);
+    if (!stats?.isFile()) return [];
     const live = file.state === 'log' && nowMs - stats.mtimeMs < LOG_ABANDONED_MS;
     return [{ ...file, size: stats.size, writtenMs: stats.mtimeMs, live }];
   });
@@ -66,7 +73,17 @@ const dayOf = (ms: number): number => Math.floor(ms / DAY_MS);
 
 /** Age is counted from when a file was written, so that an import of old calls is not deleted on arrival. */
 export function tooOld(files: StoredFile[], { rollupDays }: Retention, nowMs: number): StoredFile[] {
-  return files.filter(({ live, writtenMs }) => !live && nowMs - writtenMs > rollupDays * DAY_MS);
+  const ages = agesOf(
+    files.map(({ writtenMs }) => writtenMs),
+    nowMs,
+  );
+  return files.filter(({ live, writtenMs }) => !live && (ages.get(writtenMs) as number) > rollupDays * DAY_MS);
+}
+
+/** Files that would be too old, if the clock could be trusted. */
+export function sparedByDoubt(files: StoredFile[], retention: Retention, nowMs: number): StoredFile[] {
+  const old = new Set(tooOld(files, retention, nowMs));
+  return files.filter((file) => !file.live && !old.has(file) && nowMs - file.writtenMs > retention.rollupDays * DAY_MS);
 }
 
 /** The oldest files whose rows must go for the rest to fit the cap. */
@@ -96,8 +113,12 @@ function levelAt(ageMs: number): number {
 
 function* archiveJobs(files: StoredFile[], retention: Retention, nowMs: number, effort: Effort): Generator<Job> {
   const archives = files.filter((file) => !isRaw(file));
+  const ages = agesOf(
+    files.map(({ writtenMs }) => writtenMs),
+    nowMs,
+  );
   for (const file of archives) {
-    const level = levelAt(nowMs - file.writtenMs);
+    const level = levelAt(ages.get(file.writtenMs) as number);
     if (file.grade < level) yield { kind: 'archive', inputs: [file], level };
   }
   // Thousands of busy functions make more minute rollups than a disk should hold, so those are coarsened early.

@@ -1,10 +1,18 @@
 /** Retention and compaction with no daemon: each writer does what is due, a little at a time, if no other is at it. */
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { performance } from 'node:perf_hooks';
-import { LOCK_NAME, type Lock, tryLock } from './lock.ts';
-import { bytesOf, type Effort, isRaw, nextJob, type Retention, surveyFolder } from './plan.ts';
-import { carryOut, clearLeftovers } from './replace.ts';
+import { warnOnce } from '../warning.ts';
+import { holdersIn, tryLock } from './lock.ts';
+import {
+  bytesOf,
+  type Effort,
+  isRaw,
+  type Job,
+  nextJob,
+  type Retention,
+  type StoredFile,
+  surveyFolder,
+} from './plan.ts';
+import { Round } from './round.ts';
 
 const STALE_LOCK_MS = 10_000;
 const FIRST_LOOK_MS = 2000;
@@ -12,19 +20,6 @@ const LOOK_EVERY_MS = 60_000;
 /** When the work falls to a thread that has its own to do, no job is begun after this long. */
 const QUICK_MS = 100;
 const QUICK_EXPIRY_MS = 1000;
-
-/** Keeps the lock alive while `steps` run. */
-export function* holding<T>(lock: Lock, steps: Generator<void, T>): Generator<void, T> {
-  try {
-    for (let step = steps.next(); ; step = steps.next()) {
-      if (step.done) return step.value;
-      lock.beat();
-      yield;
-    }
-  } finally {
-    steps.return(undefined as T);
-  }
-}
 
 export class Upkeep {
   /** Open logs take over half of the cap, so their writers should finish them. */
@@ -79,22 +74,24 @@ export class Upkeep {
   *#jobs(effort: Effort): Generator<void> {
     const dir = this.#dir;
     const beganMs = performance.now();
-    const plan = (): ReturnType<typeof nextJob> => {
-      const files = surveyFolder(dir, Date.now());
+    const noted = (files: StoredFile[]): StoredFile[] => {
       this.logsAreOverCap = bytesOf(files.filter(({ live }) => live)) > this.#retention.maxRawBytes / 2;
-      return nextJob(files, this.#retention, Date.now(), effort);
+      return files;
     };
-    if (!plan() && !existsSync(join(dir, LOCK_NAME))) return;
+    const isDue = nextJob(noted(surveyFolder(dir, Date.now())), this.#retention, Date.now(), effort);
+    if (!isDue && holdersIn(dir).length === 0) return;
     const lock = tryLock(dir, STALE_LOCK_MS);
     if (!lock) return;
     try {
-      clearLeftovers(dir);
+      const round = new Round(dir, lock);
+      const plan = (): Job | undefined => round.nextJob(noted(round.files()), this.#retention, effort);
       let worked = false;
       for (let job = plan(); job; job = plan()) {
         const expires = job.kind !== 'repack' && job.inputs.some(isRaw);
         if (effort === 'quick' && performance.now() - beganMs > (expires ? QUICK_EXPIRY_MS : QUICK_MS) && worked)
           return;
-        yield* holding(lock, carryOut(dir, lock, job));
+        yield* round.carryOut(job);
+        for (const [path, reason] of round.stuck) warnOnce(`upkeep passes over ${path}: ${reason}. Move it away.`);
         worked = true;
         yield;
       }

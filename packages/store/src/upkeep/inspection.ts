@@ -1,0 +1,83 @@
+/** Tells the segments that Kronicler wrote from whatever else has a name like theirs. It changes nothing. */
+import { closeSync, openSync } from 'node:fs';
+import { basename } from 'node:path';
+import { Damage } from '../bytes.ts';
+import { errorCode, statOf } from '../file-errors.ts';
+import { beginsWithEpochMs, listSegments, type SegmentFile } from '../folder.ts';
+import { FORMAT_VERSION, MAGIC, PREAMBLE_BYTES, SEGMENT_FRAME, versionOf } from '../frame.ts';
+import { type ReadBytes, readAt } from '../frame-reader.ts';
+import { frameAt, indexedFrames, walkFrames } from '../frame-walk.ts';
+import { takeSegmentHead } from '../heads.ts';
+
+export interface Inspection {
+  /** By path: why it must be left as it is. */
+  untouched: Map<string, string>;
+  /** The ids of the segments whose content another holds. */
+  replaced: Set<string>;
+}
+
+/** How far a file with a damaged start is searched for a frame. */
+const SEARCHED_BYTES = 2 ** 20;
+
+function hasFrame(read: ReadBytes, size: number): boolean {
+  let found = indexedFrames(read, size) !== undefined;
+  const see = (): void => {
+    found = true;
+  };
+  if (!found) walkFrames(read, PREAMBLE_BYTES, Math.min(size, SEARCHED_BYTES), see, () => {});
+  return found;
+}
+
+/** A kill or a power cut can leave a file empty, cut short or full of zeros. Then only its name can vouch for it. */
+function isBlank(read: ReadBytes, size: number): boolean {
+  if (size > SEARCHED_BYTES * 64) return false;
+  const bytes = read(0, size);
+  return MAGIC.startsWith(bytes.toString('latin1', 0, MAGIC.length)) || bytes.every((byte) => byte === 0);
+}
+
+/** Reads only a segment's first frame, or else the copy of it in the index. */
+function replacedBy(read: ReadBytes, size: number): string[] {
+  const frame = frameAt(read, PREAMBLE_BYTES, size) ?? indexedFrames(read, size)?.[0];
+  try {
+    return frame?.kind === SEGMENT_FRAME ? takeSegmentHead(frame.head).replaces : [];
+  } catch (error) {
+    if (error instanceof Damage) return [];
+    throw error;
+  }
+}
+
+/** Returns why the file must be left alone, if it must. */
+function inspect({ path, state, grade }: SegmentFile, replaced: Set<string>): string | undefined {
+  const stats = statOf(path);
+  if (!stats) return undefined;
+  if (!stats.isFile()) return 'it is not a plain file';
+  const fd = openSync(path, 'r');
+  try {
+    const read: ReadBytes = (offset, length) => readAt(fd, offset, length);
+    const version = versionOf(read(0, PREAMBLE_BYTES));
+    if (version === undefined) {
+      const isOurs = hasFrame(read, stats.size) || (beginsWithEpochMs(basename(path)) && isBlank(read, stats.size));
+      if (!isOurs) return 'nothing in it shows that Kronicler wrote it';
+    } else if (version > FORMAT_VERSION) return 'a later release wrote it';
+    if (state === 'archive' || grade > 0) for (const id of replacedBy(read, stats.size)) replaced.add(id);
+    return undefined;
+  } finally {
+    closeSync(fd);
+  }
+}
+
+export function inspectFolder(dir: string): Inspection {
+  const inspection: Inspection = { untouched: new Map(), replaced: new Set() };
+  for (const file of listSegments(dir)) {
+    try {
+      const reason = inspect(file, inspection.replaced);
+      if (reason) inspection.untouched.set(file.path, reason);
+    } catch (error) {
+      const code = errorCode(error);
+      // Having no descriptor to spare says nothing of the file, and what it replaces must not be missed.
+      if (code === undefined || code === 'EMFILE' || code === 'ENFILE') throw error;
+      if (code !== 'ENOENT') inspection.untouched.set(file.path, `it cannot be read (${code})`);
+    }
+  }
+  return inspection;
+}
