@@ -1,6 +1,6 @@
 /** OTLP payloads, read by the code that OpenTelemetry generates from its definitions, and the specification's retries. */
 
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:https';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
@@ -13,7 +13,7 @@ import { prune } from '../../packages/store/src/prune.ts';
 import { makeCertificate } from '../support/clickhouse.ts';
 import { EPOCH_NS, MINUTE, scratchStore, writeRun } from '../support/known-stores.ts';
 import { installPeers } from '../support/peers.ts';
-import { kr, makeProject, node, removeFolder } from '../support/project.ts';
+import { KR, kr, makeProject, NODE, node, removeFolder, start } from '../support/project.ts';
 import { listen, refusing } from './loopback.ts';
 import { openTraffic } from './traffic.ts';
 
@@ -45,7 +45,9 @@ async function receiver(replies = [], server = undefined) {
   const requests = [];
   const address = await listen(async (request, response) => {
     const { url, headers } = request;
-    requests.push({ url, headers, bytes: gunzipSync(await buffer(request)), atMs: performance.now() });
+    const body = await buffer(request);
+    const bytes = headers['content-encoding'] ? gunzipSync(body) : body;
+    requests.push({ url, headers, bytes, atMs: performance.now() });
     (replies.shift() ?? answer(200, PROTOBUF))(response);
   }, server);
   const sent = (signal) =>
@@ -227,6 +229,194 @@ describe('retries', () => {
     expect(delivery).toEqual({ points: 1, rejected: 2, spans: 1 });
     expect(error.message).toMatch(/taken in part: too old/);
     expect(requests.map(({ url }) => url)).toEqual(['/v1/metrics', '/v1/traces']);
+  });
+});
+
+describe('deltas', () => {
+  const DELTA = { OTEL_EXPORTER_OTLP_METRICS_TEMPORALITY_PREFERENCE: 'Delta' };
+  const NOW = { 'retry-after': '0' };
+  const sendDeltas = (dir, url) => send(dir, url, { only: 'metrics' }, DELTA);
+
+  function growingStore() {
+    const dir = scratchStore();
+    const run = openTraffic(dir, 'run', 1);
+    let minutes = 0;
+    onTestFinished(() => void run.writer.close());
+    return { dir, grow: () => run.serve(150, minutes * MINUTE, ++minutes * MINUTE) };
+  }
+
+  /** Adds the requests up as a receiver does, and checks that their intervals follow each other. */
+  async function expectToAddUp(requests, dir) {
+    const sums = {};
+    const add = (key, value) => Object.assign(sums, { [key]: (sums[key] ?? 0) + Number(value) });
+    let lastEnd: string | undefined;
+    for (const { bytes } of requests) {
+      const all = decode('metrics', bytes).resourceMetrics.flatMap(({ scopeMetrics }) => scopeMetrics[0].metrics);
+      let end: string | undefined;
+      for (const { name, histogram, sum } of all) {
+        expect((histogram ?? sum).aggregationTemporality).toBe('AGGREGATION_TEMPORALITY_DELTA');
+        for (const point of (histogram ?? sum).dataPoints) {
+          const key = `${name} ${attributesOf(point)['code.function.name'] ?? ''}`;
+          add(key, point.asInt ?? point.sum);
+          if (histogram)
+            add(
+              `${key} buckets`,
+              point.bucketCounts.map(Number).reduce((a, b) => a + b),
+            );
+          if (lastEnd) expect(point.startTimeUnixNano).toBe(lastEnd);
+          expect(BigInt(point.timeUnixNano) / 10n ** 9n).toBeGreaterThan(BigInt(lastEnd ?? 0) / 10n ** 9n);
+          end = point.timeUnixNano;
+        }
+      }
+      lastEnd = end;
+    }
+    const { functions, dropped } = await query.stats(query.openStore(dir));
+    for (const { name, calls, errors, meanNs } of functions) {
+      expect([sums[`kronicler.calls ${name}`], sums[`kronicler.errors ${name}`]], name).toEqual([calls, errors]);
+      expect(sums[`kronicler.call.duration ${name} buckets`]).toBe(calls);
+      expect(sums[`kronicler.call.duration ${name}`] / calls).toBeCloseTo(meanNs / 1e9, 8);
+    }
+    expect(sums['kronicler.dropped '] ?? 0).toBe(dropped);
+  }
+
+  test('add up over restarts, refusals and outages, and an idle pass sends nothing', async () => {
+    const { dir, grow } = growingStore();
+    const accept = answer(200, PROTOBUF);
+    const { url, requests } = await receiver([accept, answer(401), ...Array(4).fill(answer(503, NOW))]);
+    const errors = [];
+    for (let pass = 0; pass < 4; pass++) {
+      grow();
+      errors.push((await sendDeltas(dir, url)).error?.message.match(/\d+\.$/)[0]);
+    }
+    expect(errors).toEqual([undefined, '401.', '503.', undefined]);
+    expect(await sendDeltas(dir, url)).toMatchObject({ points: 0, error: undefined });
+    expect(requests).toHaveLength(7);
+    await expectToAddUp([requests[0], requests[6]], dir);
+  });
+
+  test('that may have arrived are sent again unchanged, also after the shipper was killed', async () => {
+    const { dir, grow } = growingStore();
+    const { url, requests } = await receiver([...Array(4).fill(answer(504, NOW)), () => child.kill('SIGKILL')]);
+    grow();
+    expect((await sendDeltas(dir, url)).error.message).toMatch(/504/);
+    grow();
+    const { child, done } = start(NODE, [KR, 'ship', '--dir', dir, '--otlp', url, '--only', 'metrics'], { env: DELTA });
+    expect((await done).signal).toBe('SIGKILL');
+    expect(await sendDeltas(dir, url)).toMatchObject({ error: undefined });
+    expect(requests.slice(0, 6).map(({ bytes }) => bytes)).toEqual(Array(6).fill(requests[0].bytes));
+    await expectToAddUp(requests.slice(5), dir);
+  });
+
+  test('are sent once by exporters that share a store', async () => {
+    const { dir, grow } = growingStore();
+    const { url, requests } = await receiver([(response) => setTimeout(() => response.end(), 200)]);
+    for (let round = 0; round < 2; round++) {
+      grow();
+      await Promise.all([1, 2, 3].map(() => sendDeltas(dir, url)));
+    }
+    expect(requests).toHaveLength(2);
+    await expectToAddUp(requests, dir);
+  });
+
+  test('outlast the loss of the counters, and say when their own record is lost', async () => {
+    const [{ dir, grow }, { url, requests }] = [growingStore(), await receiver()];
+    const damage = (kind) => {
+      const files = readdirSync(join(dir, 'cursors'), { recursive: true }).map(String);
+      const file = files.find((name) => name.startsWith(kind) && name.endsWith('.json'));
+      writeFileSync(join(dir, 'cursors', file), '');
+    };
+    grow();
+    await sendDeltas(dir, url);
+    damage('otlp-metrics');
+    grow();
+    await sendDeltas(dir, url);
+    await expectToAddUp(requests, dir);
+    damage('otlp-deltas');
+    expect((await sendDeltas(dir, url)).error.message).toMatch(/was damaged/);
+    expect([(await sendDeltas(dir, url)).error, requests.length]).toEqual([undefined, 2]);
+  });
+});
+
+describe('the standard variables', () => {
+  const otel = (given) =>
+    Object.fromEntries(Object.entries(given).map(([key, value]) => [`OTEL_EXPORTER_OTLP_${key}`, value]));
+
+  test('give each signal its endpoint, headers and compression', async () => {
+    const [dir, common, own] = [slowStore(), await receiver(), await receiver()];
+    const env = otel({
+      ENDPOINT: `${common.url}/base/`,
+      HEADERS: 'team=web,key=common',
+      METRICS_ENDPOINT: `${own.url}/intake/`,
+      METRICS_HEADERS: 'key=own',
+      METRICS_COMPRESSION: 'none',
+    });
+    expect(await kr(dir, ['ship', '--dir', dir], env)).toMatchObject({ code: 0, stderr: '' });
+    const seen = ({ requests }) =>
+      requests.map(({ url, headers }) => [url, headers.team, headers.key, headers['content-encoding']]);
+    expect(seen(own)).toEqual([['/intake/', 'web', 'own', undefined]]);
+    expect(seen(common)).toEqual([['/base/v1/traces', 'web', 'common', 'gzip']]);
+    expect(pointsOf(decode('metrics', own.requests[0].bytes).resourceMetrics, 'kronicler.calls').save.asInt).toBe('1');
+  });
+
+  test("yield to Kronicler's URL, which gets no credentials that are meant for another receiver", async () => {
+    const [dir, ours, theirs] = [slowStore(), await receiver(), await receiver()];
+    const env = otel({
+      METRICS_ENDPOINT: theirs.url,
+      METRICS_HEADERS: 'key=theirs',
+      TRACES_HEADERS: 'key=ours',
+      PROTOCOL: 'grpc',
+      TIMEOUT: '5s',
+      METRICS_DEFAULT_HISTOGRAM_AGGREGATION: 'base2_exponential_bucket_histogram',
+    });
+    const { code, stderr } = await kr(dir, ['ship', '--dir', dir, '--otlp', ours.url], env);
+    expect([code, ours.requests.map(({ headers }) => headers.key), theirs.requests]).toEqual([
+      0,
+      [undefined, 'ours'],
+      [],
+    ]);
+    expect(stderr.match(/OTEL_EXPORTER_OTLP_\w+/g).map((name) => name.slice(19))).toEqual([
+      'METRICS_ENDPOINT',
+      'PROTOCOL',
+      'TIMEOUT',
+      'METRICS_DEFAULT_HISTOGRAM_AGGREGATION',
+    ]);
+  });
+
+  test.each([
+    [{ TRACES_PROTOCOL: 'grpc' }, /TRACES_PROTOCOL is grpc.*port 4318/],
+    [{ METRICS_ENDPOINT: 'collector:4317' }, /METRICS_ENDPOINT must look like/],
+    [{ TRACES_HEADERS: 'secret' }, /TRACES_HEADERS must be a list/],
+    [{ CERTIFICATE: 'absent.pem' }, /Cannot read the certificates that OTEL_EXPORTER_OTLP_CERTIFICATE names/],
+    [{ ENDPOINT: '' }, /OTLP has no endpoint/],
+  ])('are refused where they cannot work: %j', (given, message) => {
+    const env = otel({ ENDPOINT: 'https://127.0.0.1', ...given });
+    expect(() => openDestinations(scratchStore(), { otlp: 'on' }, env)).toThrow(message);
+  });
+
+  test('set how long a try may take', async () => {
+    const { url, requests } = await receiver([() => {}]);
+    const sent = await send(slowStore(), url, { only: 'traces' }, otel({ TIMEOUT: '0', TRACES_TIMEOUT: '1000' }));
+    expect([sent.spans, requests.length > 1]).toEqual([1, true]);
+  });
+
+  test('give the certificates for mutual TLS', async () => {
+    const keys = scratchStore();
+    const files = { CERTIFICATE: makeCertificate(keys), CLIENT_KEY: join(keys, 'key.pem') };
+    const [cert, key] = Object.values(files).map((file) => readFileSync(file));
+    const { url } = await receiver([], createServer({ cert, key, ca: cert, requestCert: true }));
+    const env = otel({ ...files, CLIENT_CERTIFICATE: files.CERTIFICATE });
+    expect(await send(slowStore(), url, {}, env)).toMatchObject({ points: 3, spans: 1, error: undefined });
+  });
+
+  test('serve an application only once it asks for them', async () => {
+    const { url, requests } = await receiver();
+    const project = makeProject({ 'app.js': "import { capture } from 'kronicler'; capture(function work() {})();" });
+    onTestFinished(() => removeFolder(project));
+    const env = { KRONICLER_SHIP_EXIT_WAIT: '60s', ...otel({ METRICS_ENDPOINT: `${url}/v1/metrics` }) };
+    await node(project, ['app.js'], env);
+    expect(requests).toEqual([]);
+    expect(await node(project, ['app.js'], { ...env, KRONICLER_OTLP: 'on' })).toMatchObject({ code: 0, stderr: '' });
+    expect(requests[0].url).toBe('/v1/metrics');
   });
 });
 

@@ -27,9 +27,10 @@ export async function shipFromApplication({ dir, configFile, environment, state 
     if (Atomics.exchange(state, 0, value) !== value) Atomics.notify(state, 0);
   };
   try {
-    const option = { ...(configFile && readConfigFile(configFile)?.options.ship), ...shipOptionIn(environment) };
+    const option = shipOptionIn(environment, configFile ? readConfigFile(configFile)?.options.ship : undefined);
     const intervalMs = intervalMsOf(option);
     const destinations = openDestinations(dir, option, environment);
+    for (const note of destinations.flatMap(({ notes = [] }) => notes)) warn(note);
     const stopping = new AbortController();
     parentPort?.once('message', () => stopping.abort());
     const failing = new Set<Destination>();

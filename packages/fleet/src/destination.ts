@@ -18,6 +18,8 @@ export interface Delivery {
 export interface Destination {
   /** For messages. It holds no credentials. */
   readonly location: string;
+  /** For the user, once: settings that it does not follow. */
+  readonly notes?: string[];
   /** Its own place among the store's cursors. */
   readonly cursor: { folder: string; create(): void };
   /** Sends what the store has gained. After a failure, another call carries on. */

@@ -6,8 +6,11 @@ import { parseAddress } from './clickhouse/address.ts';
 import type { Destination } from './destination.ts';
 import { FleetError } from './fleet-error.ts';
 import { OtlpExporter } from './otlp/exporter.ts';
-import { parseReceiver } from './otlp/receiver.ts';
+import { namesEndpoint, readOtlpSettings } from './otlp/settings.ts';
 import { Shipper } from './ship/shipper.ts';
+
+/** In place of the OTLP URL: the endpoints that OpenTelemetry's variables name. */
+export const STANDARD_ENDPOINTS = 'on';
 
 const FLAGS: Record<keyof ShipOption, string> = {
   to: 'KRONICLER_SHIP',
@@ -18,8 +21,9 @@ const FLAGS: Record<keyof ShipOption, string> = {
   slow: 'KRONICLER_OTLP_SLOW',
 };
 
-export function shipOptionIn(environment: Environment): ShipOption {
-  const option: Record<string, string | boolean> = {};
+/** The variables, over `fromFile`. */
+export function shipOptionIn(environment: Environment, fromFile: ShipOption | undefined): ShipOption {
+  const option: Record<string, string | boolean> = { ...fromFile };
   for (const [key, flag] of Object.entries(FLAGS)) {
     const [text, isOn] = [readFlag(environment, flag), readSwitch(environment, flag)];
     if (text === undefined) continue;
@@ -27,6 +31,7 @@ export function shipOptionIn(environment: Environment): ShipOption {
     if (key === 'only' && !/^(metrics|traces)$/i.test(text)) throw new FleetError(`${flag} must be metrics or traces.`);
     if (key === 'to' || key === 'otlp') {
       if (isOn !== true) option[key] = isOn === false ? '' : text;
+      else if (key === 'otlp' && namesEndpoint(environment)) option.otlp ??= STANDARD_ENDPOINTS;
     } else option[key] = key === 'rollupsOnly' ? Boolean(isOn) : text.toLowerCase();
   }
   return option;
@@ -49,9 +54,9 @@ export function intervalMsOf({ interval = '30s' }: ShipOption): number {
 /** Empty if none is named. */
 export function openDestinations(dir: string, option: ShipOption, environment: Environment): Destination[] {
   const { to, otlp, rollupsOnly, only, slow = '100ms' } = option;
-  const receiver = otlp ? parseReceiver(otlp, environment) : undefined;
+  const settings = otlp ? readOtlpSettings(otlp === STANDARD_ENDPOINTS || otlp, only, environment) : undefined;
   return [
     ...(to ? [new Shipper(dir, parseAddress(to, environment), { rollupsOnly })] : []),
-    ...(receiver ? [new OtlpExporter(dir, receiver, { only, slowNs: durationNs('slow', slow), environment })] : []),
+    ...(settings ? [new OtlpExporter(dir, settings, { slowNs: durationNs('slow', slow), environment })] : []),
   ];
 }

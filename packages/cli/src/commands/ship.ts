@@ -6,8 +6,9 @@ import type { ShipOption } from '@kronicler/config/ship-option';
 import { parseAddress } from '@kronicler/fleet/clickhouse/address';
 import { schemaOf } from '@kronicler/fleet/clickhouse/tables';
 import { type Delivery, type Destination, describeLoss } from '@kronicler/fleet/destination';
-import { intervalMsOf, openDestinations, shipOptionIn } from '@kronicler/fleet/destinations';
+import { intervalMsOf, openDestinations, STANDARD_ENDPOINTS, shipOptionIn } from '@kronicler/fleet/destinations';
 import { follow } from '@kronicler/fleet/follow';
+import { namesEndpoint } from '@kronicler/fleet/otlp/settings';
 import { formatDuration, parseDuration } from '@kronicler/query/duration';
 import { countOf } from '@kronicler/query/figures';
 import { type Command, Failure, UsageError } from '../command.ts';
@@ -26,7 +27,8 @@ export const command: Command = {
   about: `Sends what the store has gained to ClickHouse, where each call counts once however often this is run,
     or to an OpenTelemetry receiver. It creates ClickHouse's tables on first use.
 
-    Without a URL it takes KRONICLER_SHIP and KRONICLER_OTLP, or "ship" in ${CONFIG_FILE}.
+    Without a URL it takes KRONICLER_SHIP and KRONICLER_OTLP, or "ship" in ${CONFIG_FILE}, or else
+    OTEL_EXPORTER_OTLP_ENDPOINT. It follows OpenTelemetry's other variables too, such as that for delta temporality.
     KRONICLER_CLICKHOUSE_USER and KRONICLER_CLICKHOUSE_PASSWORD keep credentials out of \`ps\`.`,
   flags: {
     follow: { short: 'f', help: 'Keep shipping, through outages, until stopped' },
@@ -55,6 +57,7 @@ export const command: Command = {
         throw new Failure(`there is no store in ${dir}. If the program ran in another folder, pass --dir.`);
       const intervalMs = intervalMsOf(option);
       const destinations = openDestinations(dir, option, process.env);
+      for (const note of destinations.flatMap(({ notes = [] }) => notes)) warn(note);
       const done = input.has('follow')
         ? await keepShipping(input, destinations, intervalMs, dir)
         : await Promise.all(destinations.map((destination) => shipOnce(input, destination)));
@@ -66,10 +69,8 @@ export const command: Command = {
 };
 
 function optionOf(input: Input): ShipOption {
-  const settled = {
-    ...readConfigFile(join(findRoot(process.cwd()), CONFIG_FILE))?.options.ship,
-    ...shipOptionIn(process.env),
-  };
+  const settled = shipOptionIn(process.env, readConfigFile(join(findRoot(process.cwd()), CONFIG_FILE))?.options.ship);
+  if (!settled.to && namesEndpoint(process.env)) settled.otlp ??= STANDARD_ENDPOINTS;
   // A URL on the command line is the whole list of destinations.
   const option: ShipOption =
     input.has('to') || input.has('otlp') ? { ...settled, to: input.text('to'), otlp: input.text('otlp') } : settled;

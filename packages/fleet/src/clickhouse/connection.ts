@@ -1,11 +1,11 @@
 /** Talks to one server through the official client. Whatever fails, what is thrown is a `FleetError`. */
-import { readFileSync } from 'node:fs';
 import http from 'node:http';
 import https from 'node:https';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { Readable } from 'node:stream';
 import type { ClickHouseClient, ClickHouseSettings } from '@clickhouse/client';
+import { readCertificates } from '../certificates.ts';
 import { FleetError, reasonOf } from '../fleet-error.ts';
 import type { Address } from './address.ts';
 import { decodeRecords } from './native.ts';
@@ -26,14 +26,6 @@ function loadClient(): typeof import('@clickhouse/client') {
     }
   }
   throw new FleetError(`ClickHouse needs its client, which is not installed: npm install ${CLIENT}`, true);
-}
-
-function readCertificates(file: string): Buffer {
-  try {
-    return readFileSync(file);
-  } catch (error) {
-    throw new FleetError(`Cannot read the certificates that the ClickHouse URL names: ${reasonOf(error, [])}.`, true);
-  }
 }
 
 /** The client's own agent knows of no proxy. So where Node has been told to use one, it gets an agent that does. */
@@ -66,7 +58,7 @@ export class Connection {
   constructor(address: Address, timeoutMs: number) {
     const { origin, username, password, caFile, compress } = address;
     const { createClient, ClickHouseLogLevel } = loadClient();
-    const ca = caFile === undefined ? undefined : readCertificates(caFile);
+    const ca = caFile === undefined ? undefined : readCertificates(caFile, 'the ClickHouse URL');
     const agent = proxyAgent(origin, ca);
     this.address = address;
     this.#client = createClient({
