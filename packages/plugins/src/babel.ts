@@ -2,6 +2,7 @@ import type { Options } from '@kronicler/config';
 import { refreshSettingsFile } from './babel/loader-cache.ts';
 import type { BabelApi } from './babel/node.ts';
 import { createPlugin } from './babel/plugin.ts';
+import { loadHostSettings } from './coverage.ts';
 import { fingerprint } from './fingerprint.ts';
 
 /** The Babel plugin: `plugins: [['kronicler/babel', options]]`. */
@@ -11,5 +12,5 @@ export default function kronicler(api: object, options?: Options, dirname?: stri
 
 // Both tools load this module before they look in their caches, but call the plugin only on a miss.
 // babel-jest keys its cache on the JSON of the function.
-Object.assign(kronicler, { toJSON: () => fingerprint() });
+Object.assign(kronicler, { toJSON: () => fingerprint(loadHostSettings(undefined, { isBabel: true })) });
 refreshSettingsFile();

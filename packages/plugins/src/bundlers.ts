@@ -1,8 +1,9 @@
 /** The plugin that unplugin fits to Rollup, Rolldown, esbuild, webpack and rspack. */
 import { createHash } from 'node:crypto';
-import { checkPluginOptions, loadSettings, type Options, type Settings } from '@kronicler/config';
+import { checkPluginOptions, type Options, type Settings } from '@kronicler/config';
 import type { UnpluginOptions } from 'unplugin';
 import { type BundlerTransform, createBundlerTransform } from './bundler-transform.ts';
+import { loadHostSettings } from './coverage.ts';
 import { fingerprint } from './fingerprint.ts';
 
 export interface Bundler {
@@ -26,7 +27,7 @@ export function checkedOptions(options: Options | undefined, bundler: string): O
 }
 
 export function bundlerPlugin(options: Options, { name, cwd, isModule, wantsMap = true }: Bundler): BundlerPlugin {
-  const settings = loadSettings(options, { cwd, origin: `kronicler/${name}` });
+  const settings = loadHostSettings(options, { cwd, origin: `kronicler/${name}` });
   const files = createBundlerTransform(settings, { isModule, components: false });
   const hooks: UnpluginOptions = {
     name: 'kronicler',

@@ -3,8 +3,9 @@ import { writeSync } from 'node:fs';
 import Module from 'node:module';
 import { pathToFileURL } from 'node:url';
 import threads from 'node:worker_threads';
-import { ConfigError, loadSettings, type Settings } from '@kronicler/config';
+import { ConfigError, type Settings } from '@kronicler/config';
 import { RUNTIME_GLOBAL, RUNTIME_MODULE } from '@kronicler/transform';
+import { loadHostSettings } from './coverage.ts';
 import { distFile, ownRequire } from './own-package.ts';
 import { hookCommonJs } from './register/commonjs.ts';
 import type { HooksData } from './register/hooks-thread.ts';
@@ -30,7 +31,7 @@ function install(): void {
 
 function readSettings(): Settings {
   try {
-    return loadSettings(undefined, { origin: 'kronicler/register' });
+    return loadHostSettings(undefined, { origin: 'kronicler/register' });
   } catch (error) {
     if (!(error instanceof ConfigError) || !threads.isMainThread) throw error;
     writeSync(2, `kronicler: ${error.message}\n`);

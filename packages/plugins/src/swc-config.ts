@@ -2,7 +2,8 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { type Options as CommonOptions, ConfigError, checkPluginOptions, loadSettings } from '@kronicler/config';
+import { type Options as CommonOptions, ConfigError, checkPluginOptions } from '@kronicler/config';
+import { loadHostSettings } from './coverage.ts';
 
 export interface Options extends CommonOptions {
   /** The version of SWC that runs the plugin, for a project in which the plugin cannot find that out. */
@@ -23,7 +24,7 @@ export default function kronicler(options?: Options): [string, Record<string, un
   }
   // Next.js sets this variable before it loads its config.
   const workspace = process.env.TURBOPACK ? findWorkspace(process.cwd()) : undefined;
-  return [PLUGIN, { resolved: { ...loadSettings(common, { origin: PLUGIN }), swc, workspace } }];
+  return [PLUGIN, { resolved: { ...loadHostSettings(common, { origin: PLUGIN }), swc, workspace } }];
 }
 
 /**

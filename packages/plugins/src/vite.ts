@@ -1,16 +1,25 @@
 import { join } from 'node:path';
-import { CONFIG_FILE, checkPluginOptions, loadSettings, type Options, type Settings } from '@kronicler/config';
+import { CONFIG_FILE, checkPluginOptions, type Options, type Settings } from '@kronicler/config';
 import { RUNTIME_MODULE } from '@kronicler/transform';
 import type { Plugin } from 'vite';
 import { type BundlerTransform, createBundlerTransform } from './bundler-transform.ts';
+import { loadHostSettings, yieldsToCoverage } from './coverage.ts';
 import { distFile } from './own-package.ts';
 import { browserHooks, runtimeOfPage } from './vite/browser.ts';
 import { type BrowserOptions, checkBrowserOptions } from './vite/browser-options.ts';
 import { withDashboard } from './vite/dashboard.ts';
 import { runtimeOfLibrary } from './vite/library.ts';
 
+interface Vitest {
+  config: { coverage?: { enabled?: boolean } };
+  coverageProvider?: { isIncluded?(path: string): boolean } | null;
+}
+
 interface VitestHooks {
-  configureVitest(context: { project: { config: { setupFiles: string[]; browser: { enabled?: boolean } } } }): void;
+  configureVitest(context: {
+    vitest: Vitest;
+    project: { config: { setupFiles: string[]; browser: { enabled?: boolean } } };
+  }): void;
 }
 
 const origin = 'kronicler/vite';
@@ -24,6 +33,10 @@ export default function kronicler(given?: ViteOptions): Plugin {
   const { browser, ...options }: ViteOptions = checkPluginOptions(given, origin, ['browser']);
   let settings: Settings;
   let files: BundlerTransform;
+  let vitest: Vitest | undefined;
+  // Asked for each file, since a watch can switch coverage on.
+  const isMeasured = (id: string): boolean =>
+    Boolean(vitest?.config.coverage?.enabled) && (vitest?.coverageProvider?.isIncluded?.(id.split('?', 1)[0]) ?? true);
   const page = checkBrowserOptions(browser, origin);
   const pageHooks = browserHooks(page, () => settings);
   const plugin: Plugin & VitestHooks = {
@@ -37,7 +50,7 @@ export default function kronicler(given?: ViteOptions): Plugin {
       resolve: { dedupe: ['kronicler'] },
     }),
     configResolved(config) {
-      settings = loadSettings(options, { cwd: config.root, origin });
+      settings = loadHostSettings(options, { cwd: config.root, origin });
       config.configFileDependencies.push(join(settings.root, CONFIG_FILE));
       files = createBundlerTransform(settings, { isModule: () => true, components: true });
     },
@@ -45,6 +58,7 @@ export default function kronicler(given?: ViteOptions): Plugin {
       order: 'pre',
       filter: { id: /\.(?:[cm]?[jt]s|[jt]sx|vue|svelte)(?:\?|$)/ },
       handler(code, id) {
+        if (isMeasured(id) && files.accepts(id) && yieldsToCoverage({ measuredBy: 'Vitest' })) return undefined;
         const { command, build, consumer, plugins } = this.environment.config;
         const wantsMap = command === 'serve' || Boolean(build.sourcemap);
         const fastRefresh =
@@ -64,7 +78,8 @@ export default function kronicler(given?: ViteOptions): Plugin {
     buildEnd(error) {
       if (!error) files.reportUnparsed((message) => this.warn(message));
     },
-    configureVitest({ project: { config } }) {
+    configureVitest({ vitest: runner, project: { config } }) {
+      vitest = runner;
       if (!config.browser.enabled) config.setupFiles.unshift(distFile('vitest-setup.mjs'));
     },
   };

@@ -1,7 +1,8 @@
 /** The settings that apply to one TypeScript project. */
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { CONFIG_FILE, findRoot, loadSettings, type Settings } from '@kronicler/config';
+import { CONFIG_FILE, findRoot, type Settings } from '@kronicler/config';
+import { loadHostSettings } from '@kronicler/plugins/coverage';
 import { entryOptions, TRANSFORMER } from '@kronicler/plugins/typescript/plugin-entry';
 import { parseTsconfig, type TsConfigJsonResolved } from 'get-tsconfig';
 
@@ -25,9 +26,9 @@ export function pluginEntryOf(tsconfig: TsConfigJsonResolved | undefined): objec
  * working directory's, so that one config file serves a whole monorepo and its files have distinct names.
  */
 export function settingsOf(configPath: string | undefined): Settings {
-  if (configPath === undefined) return loadSettings();
+  if (configPath === undefined) return loadHostSettings();
   const entry = pluginEntryOf(readTsconfig(configPath));
   const dir = dirname(configPath);
   const standsAlone = entry !== undefined || existsSync(join(findRoot(dir), CONFIG_FILE));
-  return loadSettings(entry && entryOptions(entry), { cwd: standsAlone ? dir : undefined, origin: configPath });
+  return loadHostSettings(entry && entryOptions(entry), { cwd: standsAlone ? dir : undefined, origin: configPath });
 }

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join, sep } from 'node:path';
-import { CONFIG_FILE, loadSettings } from '@kronicler/config';
+import { CONFIG_FILE } from '@kronicler/config';
+import { loadHostSettings } from '../coverage.ts';
 import { fingerprint } from '../fingerprint.ts';
 import { isInModulePackage } from '../package-type.ts';
 import { createPlanner, warnOfOtherTree } from '../tree/planner.ts';
@@ -14,7 +15,7 @@ export function createPlugin(api: BabelApi, options: unknown, dirname: string): 
   api.assertVersion('^7.0.0 || ^8.0.0');
   // A shared preset's folder is not the project's.
   const cwd = dirname.split(sep).includes('node_modules') ? undefined : dirname;
-  const load = () => loadSettings(options, { cwd, origin: 'kronicler/babel' });
+  const load = () => loadHostSettings(options, { cwd, origin: 'kronicler/babel', isBabel: true });
   const settings = load();
   api.cache.using(() => fingerprint(load()));
   const configFile = join(settings.root, CONFIG_FILE);
