@@ -78,6 +78,28 @@ describe.concurrent('kr export', () => {
     );
   });
 
+  test('an export of nothing leaves an older file as it is', async () => {
+    writeFiles(dir, { 'kept.csv': 'older' });
+    const result = await kr(dir, ['export', 'kept.csv', '--dir', 'mistyped']);
+    expect(result).toMatchObject({ code: 1, stderr: expect.stringContaining('kept.csv was left as it is') });
+    expect(readFileSync(join(dir, 'kept.csv'), 'utf8')).toBe('older');
+  });
+
+  test('calls in 1970 and 2612 stretch neither a trace nor a report', async () => {
+    const calls = [-Number(EPOCH_NS) + 1e9, 0, 1e9, 586 * 365.25 * 86_400e9].map((atNs) => ({
+      name: 'f',
+      atNs,
+      durationNs: 9,
+    }));
+    writeStore(join(dir, 'strays'), [{ id: 'one', calls }]);
+    const { stdout, stderr } = await kr(dir, ['export', '--format', 'trace', '--dir', 'strays']);
+    expect(stderr).toContain('left out 2 calls');
+    expect(JSON.parse(stdout).traceEvents.flatMap(({ ts }) => ts ?? [])).toEqual([0.007, 1_000_000.007]);
+    const page = await output('report', '-', '--dir', 'strays');
+    expect(page).toContain('the totals count 2 calls');
+    expect(page).not.toMatch(/(1970|2612)-\d\d-/);
+  });
+
   test.each([['export'], ['fetch', 'all']])('a closed pipe ends kr %s quietly', async (...args) => {
     const { child, done, printed } = start(NODE, [KR, ...args, '--dir', 'many'], { cwd: dir });
     await printed('f0');

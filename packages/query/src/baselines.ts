@@ -5,6 +5,7 @@ import { type Filter, type FunctionId, functionKey } from './filter.ts';
 import { roundBucketNs } from './series.ts';
 import type { Source } from './source.ts';
 import { totalsOf } from './stats.ts';
+import { usualRuns } from './strays.ts';
 import { earlier, later } from './time.ts';
 
 export interface Baselines extends Answer {
@@ -33,7 +34,7 @@ function isFarAbove(recent: Totals, usual: Totals): boolean {
 
 /** "Lately" is the filter's range. If less history lies before the range than in it, it is about its last sixth. */
 export async function baselines(source: Source, filter: Filter = {}): Promise<Baselines> {
-  const { runs, notices } = await source.runs({ ...filter, sinceNs: undefined });
+  const { runs, notices, filter: usualRange } = await usualRuns(source, { ...filter, sinceNs: undefined });
   const history = chartRange(runs, {}, {});
   if (!history) return { functions: [], notices };
   const { sinceNs = history.sinceNs, untilNs = history.untilNs } = filter;
@@ -48,7 +49,7 @@ export async function baselines(source: Source, filter: Filter = {}): Promise<Ba
   if (recentSinceNs >= endNs) return { functions: [], notices };
 
   const grouping = { byFunction: true, histograms: false };
-  const recent = await source.groups({ ...filter, sinceNs: recentSinceNs }, grouping);
+  const recent = await source.groups({ ...usualRange, sinceNs: recentSinceNs }, grouping);
   const usual = await source.groups(
     { ...filter, sinceNs: recentSinceNs - BASELINE_NS, untilNs: recentSinceNs },
     grouping,

@@ -24,6 +24,7 @@ import { finishSeries, roundBucketNs, seriesGrouping } from './series.ts';
 import { finishSlowest, slowestSettings } from './slowest.ts';
 import type { Source } from './source.ts';
 import { finishStats, functionStatsOf, sortStats, statsGrouping } from './stats.ts';
+import { usualRuns } from './strays.ts';
 import { finishCallers, finishTree } from './tree.ts';
 
 function mergeNotices(first: Notices, second: Notices): Notices {
@@ -105,7 +106,7 @@ export async function functionDetail(
   if (functions.length === 0) return { bucketNs: 1e6, trend: [], dropped, notices };
 
   // The runs may span far more than this function's calls do, so the range is narrowed to where calls were found.
-  const { runs } = await source.runs(filter);
+  const { runs, filter: usual } = await usualRuns(source, one);
   let { firstNs: fromNs = 0n, lastNs: toNs = 0n } = runs.at(0) ?? {};
   for (const { firstNs, lastNs } of runs) {
     if (firstNs < fromNs) fromNs = firstNs;
@@ -114,7 +115,7 @@ export async function functionDetail(
   if (filter.sinceNs !== undefined && filter.sinceNs > fromNs) fromNs = filter.sinceNs;
   if (filter.untilNs !== undefined && filter.untilNs < toNs) toNs = filter.untilNs;
   for (let bucketNs = roundBucketNs(Number(toNs - fromNs), buckets); ; ) {
-    const trend = await series(source, one, { bucketNs });
+    const trend = await series(source, usual, { bucketNs });
     const points = trend.lines[0]?.points ?? [];
     const spanNs =
       points.length === 0 ? Number.NaN : Number(points[points.length - 1].startNs - points[0].startNs) + bucketNs;

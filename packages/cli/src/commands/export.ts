@@ -1,10 +1,11 @@
-import { type Notices, runs, stats, tree } from '@kronicler/query';
+import { type Filter, type Notices, stats, tree } from '@kronicler/query';
 import { countOf } from '@kronicler/query/figures';
+import { usualRuns } from '@kronicler/query/strays';
 import { earlier, later } from '@kronicler/query/time';
-import { type Command, UsageError } from '../command.ts';
+import { type Command, Failure, UsageError } from '../command.ts';
 import { callBatches } from '../export/call-batches.ts';
 import { encodeCsv } from '../export/csv.ts';
-import { type Chunks, streamOut, streamToFile } from '../export/destination.ts';
+import { type Chunks, holdsContent, streamOut, streamToFiles } from '../export/destination.ts';
 import { CALL_FIELDS, FUNCTION_FIELDS, type RecordTable } from '../export/fields.ts';
 import { encodeFolded } from '../export/folded.ts';
 import { encodeJson, encodeNdjson } from '../export/json.ts';
@@ -73,7 +74,14 @@ export const command: Command = {
       const progress = showProgress('Exporting', toTerminal ? undefined : process.stderr);
       const job = await prepare(reader, input, format, progress);
       const chunks = format === 'csv' ? finishCsv(job.chunks, input.has('bom'), toTerminal) : job.chunks;
-      await (file ? streamToFile(chunks, file) : streamOut(chunks)).finally(progress.end);
+      async function* unlessEmpty(path: string): AsyncGenerator<string | Uint8Array> {
+        yield* chunks;
+        if (job.outcome().count > 0 || !holdsContent(path)) return;
+        progress.end();
+        await reportNothing(reader, job.outcome());
+        throw new Failure(`there was nothing to export, so ${path} was left as it is.`);
+      }
+      await (file ? streamToFiles([[file, unlessEmpty(file)]]) : streamOut(chunks)).finally(progress.end);
       const outcome = job.outcome();
       if (outcome.count === 0) return reportNothing(reader, outcome);
       if (file) warn(`wrote ${countOf(outcome.count, outcome.noun)} to ${file}.`);
@@ -132,21 +140,24 @@ async function prepare({ source, filter }: Reader, input: Input, format: Format,
     };
   }
 
-  const originNs = format === 'trace' ? await traceOrigin({ source, filter }) : 0n;
-  const stream = await source.rows(filter);
+  const trace = format === 'trace' ? await traceRange({ source, filter }) : undefined;
+  const stream = await source.rows(trace?.filter ?? filter);
   const { batches, tally } = callBatches(stream, (rows) => progress.update(rows, rows / stream.atMost));
   const trailer = (): { dropped: number; notices: Notices } => ({ dropped, notices: stream.notices });
   return {
-    chunks:
-      format === 'trace'
-        ? encodeTrace(batches, originNs, trailer)
-        : await encodeTable(format, { fields: CALL_FIELDS, batches }, 'calls', trailer),
+    chunks: trace
+      ? encodeTrace(batches, trace.originNs, trailer)
+      : await encodeTable(format, { fields: CALL_FIELDS, batches }, 'calls', trailer),
     outcome: () => ({ count: tally.rows, noun: 'row', caveats: [tally.caveats], ...trailer() }),
   };
 }
 
-/** No later than any call that the filter selects. */
-async function traceOrigin({ source, filter }: Pick<Reader, 'source' | 'filter'>): Promise<bigint> {
-  const firsts = (await runs(source, filter)).runs.map(({ firstNs }) => firstNs);
-  return later(firsts.reduce(earlier, firsts[0] ?? 0n), filter.sinceNs ?? 0n);
+/** A viewer would draw decades, and lose the precision of every time, for one stray. No call is before the origin. */
+async function traceRange(reader: Pick<Reader, 'source' | 'filter'>): Promise<{ filter: Filter; originNs: bigint }> {
+  const { runs, filter, strayCalls } = await usualRuns(reader.source, reader.filter);
+  if (strayCalls > 0) {
+    warn(`left out ${countOf(strayCalls, 'call')} with an implausible time. --since and --until can take them in.`);
+  }
+  const firsts = runs.map(({ firstNs }) => firstNs);
+  return { filter, originNs: later(firsts.reduce(earlier, firsts[0] ?? 0n), filter.sinceNs ?? 0n) };
 }

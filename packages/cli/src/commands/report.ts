@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { stats } from '@kronicler/query';
 import { parseBucketNs } from '@kronicler/query/chart-range';
 import { type Command, Failure, UsageError } from '../command.ts';
-import { type Chunks, streamOut, streamToFile } from '../export/destination.ts';
+import { type Chunks, streamOut, streamToFiles } from '../export/destination.ts';
 import type { Input } from '../input.ts';
 import { reportNothing } from '../nothing-found.ts';
 import { printJson, withReader } from '../reader.ts';
@@ -69,7 +69,7 @@ async function write(page: ReportPage, { file, dir }: ReturnType<typeof readTarg
     mkdirSync(dir, { recursive: true });
     for (const [name, chunks] of attachments(page)) files.push([join(dir, name), chunks]);
   }
-  for (const [path, chunks] of files) await streamToFile(chunks, path);
+  await streamToFiles(files);
   return files.map(([path]) => path);
 }
 

@@ -1,7 +1,8 @@
 import { addExcludedFunctions, compileFunctionPatterns, loadSettings, patternFor } from '@kronicler/config';
-import { runs, stats } from '@kronicler/query';
+import { stats } from '@kronicler/query';
 import { formatDuration } from '@kronicler/query/duration';
 import { countOf, formatCount } from '@kronicler/query/figures';
+import { usualRuns } from '@kronicler/query/strays';
 import { earlier, later } from '@kronicler/query/time';
 import type { Command } from '../command.ts';
 import { costlyProbes, type Suggestion } from '../costly-probes.ts';
@@ -90,7 +91,7 @@ function columnsFor(rows: Suggestion[]): Column<Suggestion>[] {
 /** How long the selected runs were making calls, within the filter's range. */
 async function activeTime({ source, filter }: Reader): Promise<number> {
   const { sinceNs = 0n, untilNs } = filter;
-  return sumOf((await runs(source, filter)).runs, ({ firstNs, lastNs }) =>
+  return sumOf((await usualRuns(source, filter)).runs, ({ firstNs, lastNs }) =>
     Number(earlier(untilNs ?? lastNs, lastNs) - later(sinceNs, firstNs)),
   );
 }

@@ -2,9 +2,16 @@
 import type { TreeNode } from '@kronicler/query';
 import { plain } from '../terminal/text.ts';
 
+/**
+ * What readers take for syntax: a last word that is a number for a second count, `_[k]` for an annotation, dashes for
+ * a divider, and `# ` for a comment. They trim spaces, and drop a frame that is empty.
+ */
+const MISREAD = /\s\p{Nd}+(?:\.\p{Nd}*)?$|_\[[kwij]\]$|^-{0,2}$|^# |^\s|\s$/u;
+
 /** A semicolon would end the frame. */
 function frameOf({ name, file, sampled }: TreeNode): string {
-  return plain(`${name}${file && ` (${file})`}${sampled ? ' [sampled]' : ''}`).replaceAll(';', ',');
+  const frame = plain(`${name}${file && ` (${file})`}${sampled ? ' [sampled]' : ''}`).replaceAll(';', ',');
+  return MISREAD.test(frame) ? `"${frame}"` : frame;
 }
 
 function ownNs(node: TreeNode, measure: 'total' | 'busy'): number {

@@ -1,3 +1,4 @@
+import { formatIsoTime } from '@kronicler/query/time';
 import type { SchemaElement } from 'hyparquet';
 import { ByteWriter, type ColumnSource, ParquetWriter } from 'hyparquet-writer';
 import { toJson } from '../json.ts';
@@ -16,6 +17,12 @@ interface ParquetColumn {
   values: ColumnSource['data'];
 }
 
+function within64Bits(ns: bigint): bigint {
+  if (BigInt.asIntN(64, ns) === ns) return ns;
+  const remedy = `Leave it out with ${ns < 0n ? '--since' : '--until now'}, or export CSV.`;
+  throw new RangeError(`a call began at ${formatIsoTime(ns)}, which Parquet's nanoseconds cannot hold. ${remedy}`);
+}
+
 function columnsFor(key: string, kind: FieldKind): ParquetColumn[] {
   const column = (
     element: Partial<SchemaElement>,
@@ -27,7 +34,8 @@ function columnsFor(key: string, kind: FieldKind): ParquetColumn[] {
     convert,
     values,
   });
-  const whole = (): ParquetColumn => column({ type: 'INT64' }, BigInt, new BigInt64Array(GROUP_ROWS));
+  const whole = (convert: ParquetColumn['convert'] = BigInt): ParquetColumn =>
+    column({ type: 'INT64' }, convert, new BigInt64Array(GROUP_ROWS));
   const text = { type: 'BYTE_ARRAY', converted_type: 'UTF8' } as const;
   switch (kind) {
     case 'text':
@@ -45,7 +53,7 @@ function columnsFor(key: string, kind: FieldKind): ParquetColumn[] {
     case 'time': {
       // Most readers cut a timestamp to microseconds, so the exact figure goes beside it.
       const timestamp = { name: key.replace(/Ns$/, ''), type: 'INT64', converted_type: 'TIMESTAMP_MICROS' } as const;
-      return [column(timestamp, (ns: bigint) => ns / 1000n, new BigInt64Array(GROUP_ROWS)), whole()];
+      return [column(timestamp, (ns: bigint) => ns / 1000n, new BigInt64Array(GROUP_ROWS)), whole(within64Bits)];
     }
   }
 }
@@ -54,7 +62,8 @@ function sourceOf({ element: { name, type }, values }: ParquetColumn, rows: numb
   return {
     name,
     data: rows === values.length ? values : values.slice(0, rows),
-    encoding: type === 'INT64' || type === 'INT32' ? 'DELTA_BINARY_PACKED' : undefined,
+    // Deltas would be smaller, but fastparquet unpacks them into 32 bits whatever the column's type, with no error.
+    encoding: type === 'INT64' || type === 'INT32' ? 'PLAIN' : undefined,
     statistics: WITH_BOUNDS.includes(name),
     offsetIndex: false,
   };

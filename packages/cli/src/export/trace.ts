@@ -3,12 +3,13 @@ import { formatIsoTime } from '@kronicler/query/time';
 import type { CallRecord } from '../call-record.ts';
 import { toJson } from '../json.ts';
 import { remembering } from './fields.ts';
+import { type Track, Tracks } from './tracks.ts';
 
 const micros = (ns: number): string => (ns / 1000).toFixed(3);
 
 /**
  * A call that held its thread throughout nests with the others, and is a slice on the thread's track. One that waited
- * can overlap its neighbours, which a thread's track forbids, so it is an asynchronous slice.
+ * can overlap its neighbours, which a thread's track forbids, so it is an asynchronous slice, as is any that does.
  * Times count from `originNs`, since viewers read them as floats. It must not be later than any call's start.
  */
 export async function* encodeTrace(
@@ -18,27 +19,31 @@ export async function* encodeTrace(
 ): AsyncGenerator<string> {
   const quoted = remembering(toJson);
   /** Process ids repeat across hosts and containers, so runs are numbered instead. */
-  const runs = new Map<string, { pid: number; threads: Set<number> }>();
+  const runs = new Map<string, { pid: number; tracks: Tracks }>();
+  const places = new Map<Track, string>();
   let asyncId = 0;
   let separator = '\n';
 
-  function placeOf(call: CallRecord, events: string[]): string {
-    const run = runs.get(call.run) ?? { pid: runs.size + 1, threads: new Set() };
-    const place = `"pid":${run.pid},"tid":${call.thread + 1}`;
+  function trackOf(call: CallRecord, events: string[]): Track {
+    const run = runs.get(call.run) ?? { pid: runs.size + 1, tracks: new Tracks() };
+    const track = run.tracks.of(call);
+    if (places.has(track)) return track;
+    const place = `"pid":${run.pid},"tid":${track.tid}`;
     const label = (kind: string, name: string): number =>
       events.push(`{"ph":"M","name":"${kind}_name",${place},"args":{"name":${toJson(name)}}}`);
     if (!runs.has(call.run)) label('process', `${call.service} ${call.release} (run ${call.run})`.trim());
-    if (!run.threads.has(call.thread)) label('thread', call.thread === 0 ? 'main' : `worker ${call.thread}`);
+    label('thread', track.name);
     runs.set(call.run, run);
-    run.threads.add(call.thread);
-    return place;
+    places.set(track, place);
+    return track;
   }
 
   yield '{"traceEvents":[';
   for await (const batch of batches) {
     const events: string[] = [];
     for (const call of batch) {
-      const head = `"name":${quoted(call.name)},"cat":"kronicler",${placeOf(call, events)}`;
+      const track = trackOf(call, events);
+      const head = `"name":${quoted(call.name)},"cat":"kronicler",${places.get(track)}`;
       let args = `"file":${quoted(call.file)},"line":${call.line},"selfNs":${call.selfNs},"busyNs":${call.busyNs}`;
       if (call.weight > 1) args += `,"sampled":true,"weight":${call.weight}`;
       if (call.error) args += ',"threw":true';
@@ -46,7 +51,7 @@ export async function* encodeTrace(
       if (call.details) args += `,${toJson(call.details).slice(1, -1)}`.replace(/^,$/, '');
       const startNs = Number(call.startNs - originNs);
       // A call with no id was imported or captured by hand, and nothing says that it nests.
-      if (call.busyNs === call.durationNs && call.id !== 0) {
+      if (call.busyNs === call.durationNs && call.id !== 0 && track.take(call)) {
         events.push(`{"ph":"X",${head},"ts":${micros(startNs)},"dur":${micros(call.durationNs)},"args":{${args}}}`);
       } else {
         const id = `"id2":{"local":"0x${(++asyncId).toString(16)}"}`;

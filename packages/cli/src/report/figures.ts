@@ -5,6 +5,7 @@ import { type ChartRange, chartRange } from '@kronicler/query/chart-range';
 import { functionKey } from '@kronicler/query/filter';
 import { logHistogram } from '@kronicler/query/log-histogram';
 import { stepsFor } from '@kronicler/query/log-steps';
+import { usualRuns } from '@kronicler/query/strays';
 import type { Reader } from '../reader.ts';
 
 export interface ReportFigures {
@@ -13,6 +14,8 @@ export interface ReportFigures {
   top: query.FunctionStats[];
   runs: query.RunSummary[];
   range: ChartRange;
+  /** Calls that are in the totals, but too far off in time to be in `range`. */
+  strayCalls: number;
   grid: Grid;
   /** By bucket. */
   points: (query.SeriesPoint | undefined)[];
@@ -29,11 +32,17 @@ export async function gatherFigures(
   stats: query.Stats,
   options: { top: number; bucketNs?: number },
 ): Promise<ReportFigures | undefined> {
-  const { runs } = await query.runs(source, filter);
-  const range = chartRange(runs, filter, options);
+  const answer = await query.runs(source, filter);
+  const { runs } = answer;
+  const usual = await usualRuns(source, filter, answer);
+  const usualRange = chartRange(usual.runs, filter, options);
+  const range = usualRange ?? chartRange(runs, filter, options);
   if (!range) return undefined;
   const grid = gridOf(range.sinceNs, range.untilNs, range.bucketNs);
-  const series = await query.series(source, filter, { bucketNs: range.bucketNs, percentiles: false });
+  const series = await query.series(source, usualRange ? usual.filter : filter, {
+    bucketNs: range.bucketNs,
+    percentiles: false,
+  });
 
   const leaders = stats.functions.slice(0, options.top);
   const functions = leaders.map(({ file, name }) => ({ file, name }));
@@ -50,6 +59,7 @@ export async function gatherFigures(
     top,
     runs,
     range,
+    strayCalls: usualRange ? usual.strayCalls : 0,
     grid,
     points: onGrid(grid, series.lines[0]?.points),
     errors: hasErrors ? (await query.errors(source, filter)).groups : [],

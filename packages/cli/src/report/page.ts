@@ -131,6 +131,10 @@ export function reportPage({ title, filters, exact, figures, charts }: ReportPag
   const span = `${formatLocalTime(range.sinceNs)} to ${formatLocalTime(range.untilNs)} (${Intl.DateTimeFormat().resolvedOptions().timeZone})`;
   const notes = noticeNotes({ notices, dropped: stats.dropped });
   if (range.widened) notes.push({ text: 'The buckets were widened: the size asked for would make too many.' });
+  if (figures.strayCalls > 0) {
+    const calls = countOf(figures.strayCalls, 'call');
+    notes.push({ text: `Implausible times: the totals count ${calls} that the chart over time leaves out.` });
+  }
   const caveats = caveatNotes(stats.functions.map(caveatsOf));
   const timed = top.filter(({ histogram }) => histogram?.length);
   const histograms = charts.histograms.map(

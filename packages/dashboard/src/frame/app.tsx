@@ -1,4 +1,5 @@
 /** What is round every view: the tabs, the title and the filters. */
+import { countOf } from '@kronicler/query/figures';
 import type { VNode } from 'preact';
 import { useEffect, useErrorBoundary, useLayoutEffect } from 'preact/hooks';
 import { functionIn, keyOf, linkTo, useAddress } from '../data/address.ts';
@@ -49,6 +50,11 @@ function Body({ view, subject, loaded }: { view: View; subject: string; loaded: 
       {store?.range?.widened && view.buckets && (
         <Notice tone="plain" title="The buckets were widened.">
           The size you chose would make too many for this range.
+        </Notice>
+      )}
+      {store?.strayCalls && view.buckets && (
+        <Notice tone="plain" title="Some times are implausible.">
+          The totals count {countOf(store.strayCalls, 'call')} that the charts leave out.
         </Notice>
       )}
       <Await loaded={{ ...loaded, error: undefined }}>

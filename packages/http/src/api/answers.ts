@@ -35,6 +35,8 @@ export interface StoreSummary {
   hosts: string[];
   /** When the latest call with the filter's labels began. */
   lastNs?: bigint;
+  /** Calls that totals count, but whose time is too implausible for `range` and `lastNs` to take in. */
+  strayCalls?: number;
   /** What to chart for the filter. Absent if no run matches it. */
   range?: ChartRange;
   thresholds: Thresholds;

@@ -3,7 +3,7 @@ import { CALL_ID_LIMIT } from '@kronicler/store/writing';
 
 const MAX_REMEMBERED = 2 ** 15;
 /** A page's ids are given room in runs of this many, since a caller's row may come many batches after its callees'. */
-const IDS_IN_RANGE = 256;
+export const IDS_IN_RANGE = 256;
 /** A page's clock stops while its device sleeps. */
 const MAX_DRIFT_MS = 5000;
 

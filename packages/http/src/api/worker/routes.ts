@@ -5,6 +5,7 @@ import { chartRange } from '@kronicler/query/chart-range';
 import { COMPARE_METRICS, type Comparison, compare } from '@kronicler/query/compare';
 import { logHistogram } from '@kronicler/query/log-histogram';
 import { MAX_STEPS } from '@kronicler/query/log-steps';
+import { usualRuns } from '@kronicler/query/strays';
 import { epochNow } from '@kronicler/query/time';
 import type { FunctionTotals, StoreSummary } from '../answers.ts';
 import type { RouteName } from '../route-names.ts';
@@ -26,7 +27,13 @@ async function store({ source, filter, parameters, settings }: Asked): Promise<S
     [...new Set(runs.map((run) => run[label]))].reverse();
   const { run, service, release, host } = filter;
   const isNarrowed = [run, service, release, host].some((label) => label !== undefined);
-  const chosen = isNarrowed ? (await query.runs(source, { run, service, release, host })).runs : runs;
+  const narrowed = isNarrowed ? await query.runs(source, { run, service, release, host }) : { runs, notices };
+  const { sinceNs, untilNs } = filter;
+  const { runs: chosen, strayCalls } = await usualRuns(
+    source,
+    { run, service, release, host, sinceNs, untilNs },
+    narrowed,
+  );
   const nowNs = epochNow();
   return {
     location: source.location,
@@ -36,6 +43,7 @@ async function store({ source, filter, parameters, settings }: Asked): Promise<S
     releases: labels('release'),
     hosts: labels('host'),
     lastNs: chosen.length === 0 ? undefined : chosen.reduce((a, b) => (a.lastNs > b.lastNs ? a : b)).lastNs,
+    strayCalls: strayCalls || undefined,
     range: chartRange(chosen, filter, { nowNs, bucketNs: parameters.bucketNs() }),
     thresholds: settings.thresholds,
     notices,
@@ -79,7 +87,7 @@ async function series({ source, filter, parameters }: Asked): Promise<query.Seri
     histograms: steps !== undefined,
   };
   const bucketNs =
-    parameters.bucketNs() ?? chartRange((await query.runs(source, filter)).runs, filter, {})?.bucketNs ?? 60e9;
+    parameters.bucketNs() ?? chartRange((await usualRuns(source, filter)).runs, filter, {})?.bucketNs ?? 60e9;
   const answer = await query.series(source, filter, { ...options, bucketNs });
   for (const { points } of answer.lines) coarsen(points, steps);
   return answer;
