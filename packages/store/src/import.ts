@@ -1,8 +1,9 @@
 /** Adds rows from elsewhere, all or none: they are written to a folder that readers ignore, which is then renamed. */
-import { mkdirSync, renameSync, rmSync } from 'node:fs';
+import { mkdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { Backlog } from './backlog.ts';
 import { copyRow, createRows } from './block.ts';
+import { cleanDetails, detailBytes } from './details.ts';
 import {
   BATCH_SUFFIX,
   createFolder,
@@ -43,6 +44,8 @@ export interface ImportedRun {
 
 export interface Import {
   addRun(run: Run): ImportedRun;
+  /** Writes every row to where no reader looks, and tells the room that they take. */
+  stage(): { bytes: number };
   /** Makes every row readable at once, and durable. */
   commit(): { rows: number };
   /** Leaves nothing. It may be called after a failure, or after `commit`, when it does nothing. */
@@ -52,6 +55,7 @@ export interface Import {
 const SEGMENT_BYTES = 32 * 2 ** 20;
 /** Room for rows in all the runs' buffers, past which they are all written and freed. */
 const BUFFERED_ROWS = 8 * BLOCK_ROWS;
+const BUFFERED_DETAIL_BYTES = 32 * 2 ** 20;
 const FIRST_BUFFER_ROWS = 16;
 /** A start is kept as a double after its run's anchor, so it must be near enough to be exact. */
 const MAX_OFFSET_NS = 2 ** 52;
@@ -68,7 +72,10 @@ export function beginImport(dir: string): Import {
   let segment: SegmentWriter | undefined;
   let begun = false;
   let buffered = 0;
+  /** No less than all the runs hold. */
+  let heldDetailBytes = 0;
   let total = 0;
+  let bytes = 0;
 
   function write(stream: StreamWriter): void {
     if (!begun) {
@@ -78,8 +85,13 @@ export function beginImport(dir: string): Import {
     }
     segment ??= new SegmentWriter(join(staging, fileNameOf({ id: newSegmentId(), grade: 1, state: 'rows' })), backlog);
     stream.writeTo(segment, waiting.get(stream) as bigint, 0);
-    if (segment.size < SEGMENT_BYTES) return;
+    if (segment.size >= SEGMENT_BYTES) seal();
+  }
+
+  function seal(): void {
+    if (!segment) return;
     finish(segment.seal(true));
+    bytes += statSync(segment.path).size;
     segment = undefined;
   }
 
@@ -89,7 +101,7 @@ export function beginImport(dir: string): Import {
       stream.rows = NO_ROWS;
     }
     waiting.clear();
-    buffered = 0;
+    buffered = heldDetailBytes = 0;
   }
 
   function makeRoom(stream: StreamWriter): void {
@@ -108,6 +120,7 @@ export function beginImport(dir: string): Import {
       addPath: (parent, site, flags) => stream.addPath(parent, site, flags),
       addRow({ path, startNs, durationNs, selfNs, busyNs, flags = 0, id = 0, parentId = 0, weight = 1, details }) {
         const site = stream.siteOf(path);
+        if (details && heldDetailBytes > BUFFERED_DETAIL_BYTES) writeAll();
         if (stream.rows.count === BLOCK_ROWS) write(stream);
         else if (stream.rows.count === stream.rows.path.length) makeRoom(stream);
         let offsetNs = Number(startNs - anchorNs);
@@ -133,17 +146,23 @@ export function beginImport(dir: string): Import {
         rows.weight[row] = weight;
         if (weight > 1) stream.addUntimedBeside(row, site, weight - 1, flags & ROW_ERROR ? weight - 1 : 0);
         if (details) stream.addDetails(row, details);
+        if (details) heldDetailBytes += detailBytes(cleanDetails(details) ?? {});
         total++;
       },
     };
   }
 
+  function stage(): { bytes: number } {
+    writeAll();
+    seal();
+    return { bytes };
+  }
+
   return {
     addRun,
+    stage,
     commit() {
-      writeAll();
-      if (segment) finish(segment.seal(true));
-      segment = undefined;
+      stage();
       if (begun) {
         const batch = join(dir, batchId + BATCH_SUFFIX);
         syncFolder(staging);

@@ -3,16 +3,20 @@ export class BadInput extends Error {
   /** Such as `line 12`. Empty when the fault is the whole file's. */
   readonly place: string;
 
-  constructor(place: string, problem: string) {
-    super(problem);
+  constructor(place: string, problem: string, options?: ErrorOptions) {
+    super(problem, options);
     this.place = place;
   }
 }
 
+const QUOTED_VALUES = 64;
+
 /** A value for a message: quoted, and no longer than helps. */
 export function quote(value: unknown): string {
-  const text =
-    typeof value === 'string' ? value : JSON.stringify(value, (_, v) => (typeof v === 'bigint' ? `${v}` : v));
+  let values = 0;
+  const brief = (_: string, each: unknown): unknown =>
+    ++values > QUOTED_VALUES ? undefined : typeof each === 'bigint' ? `${each}` : each;
+  const text = typeof value === 'string' ? value : JSON.stringify(value, brief);
   return `"${text.length > 60 ? `${text.slice(0, 60)}…` : text}"`;
 }
 
@@ -21,7 +25,17 @@ export interface RawRow {
   place: string;
   titles: readonly string[];
   cells: readonly unknown[];
+  /** Of a JSON row, whose cells may nest. */
+  characters?: number;
+  /** Of a CSV file. */
+  delimiter?: string;
 }
 
 /** The most text that one row may take. */
 export const MAX_ROW_CHARACTERS: number = 2 ** 20;
+export const ROW_TOO_LONG = 'the row is longer than a million characters.';
+
+/** With a delimiter for each cell. */
+export function charactersIn(cells: readonly unknown[]): number {
+  return cells.reduce<number>((sum, cell) => sum + 1 + (typeof cell === 'string' ? cell.length : 0), 0);
+}

@@ -1,10 +1,10 @@
 /** Reads one value as programs and spreadsheets write it. Each reader throws a `RangeError` that ends a sentence. */
 import { parseTime } from '@kronicler/query/time';
+import { isScientific, type NumberMarks } from './number-marks.ts';
 
 /** What the values of one file have shown so far. */
 export interface Observations {
-  /** The mark that has been seen to separate thousands. */
-  groupMark?: string;
+  marks: NumberMarks;
   /** How many numbers a spreadsheet had shortened to a form such as 1.23457E+11. */
   rounded: number;
   /** How many starts had no time zone. */
@@ -13,38 +13,30 @@ export interface Observations {
 
 const MAX_START_NS = 2n ** 63n - 1n;
 const ISO_UTC = /^(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d)\.(\d{9})Z$/;
-const GROUPED = /^(\d{1,3}(?:([,.'’\s])\d{2,3}(?:\2\d{2,3})*)?)(?:(?!\2)[.,](\d+))?$/;
+/** Far more than any number or time takes. Reading a million digits would take seconds. */
+const MAX_VALUE_LENGTH = 200;
 
-/** The digits of a number that is whole, give or take separators of thousands and a fraction. */
-function wholeDigits(text: string, seen: Observations): string {
-  if (/^\d+$/.test(text)) return text;
-  const [, whole, mark, fraction] = GROUPED.exec(text) ?? [];
-  if (mark !== undefined && /\d{3}$/.test(whole) && !whole.startsWith('0')) {
-    // These columns hold whole numbers, so 1.234 is over a thousand. Only 1.000 could be either.
-    if (/^\d+[.,]000$/.test(text) && seen.groupMark !== mark) {
-      throw new RangeError('could have thousands or decimals. Format the column as plain numbers.');
-    }
-    seen.groupMark = mark;
-    return String(BigInt(whole.replace(/\D/g, '')) + (Number(fraction?.[0]) >= 5 ? 1n : 0n));
-  }
-  const decimal = /^\+?(\d+)(?:[.,](\d*))?$/.exec(text);
-  if (decimal) return String(BigInt(decimal[1]) + (Number(decimal[2]?.[0]) >= 5 ? 1n : 0n));
-  throw new RangeError(/^[-−(]\d/.test(text) ? 'is negative.' : 'is not a number.');
+/** The text of a number or a time. */
+export function shortText(value: unknown): string {
+  const text = readText(value).trim();
+  if (text.length > MAX_VALUE_LENGTH) throw new RangeError('is too long for a number or a time.');
+  return text;
 }
 
-const isScientific = (text: string): boolean => /^\d+([.,]\d+)?e[+-]?\d+$/i.test(text);
-
-export function readWhole(value: unknown, most: number, seen: Observations): number {
+export function readWhole(value: unknown, most: number, seen: Observations, isCount: boolean): number {
   let number: number;
   if (typeof value === 'number' || typeof value === 'bigint') {
     number = Math.round(Number(value));
   } else if (typeof value !== 'string') {
     throw new RangeError('is not a number.');
-  } else if (isScientific(value.trim())) {
+  } else if (/^\d{1,16}$/.test(value)) {
+    number = Number(value);
+  } else if (isScientific(shortText(value))) {
+    seen.marks.observe(shortText(value));
     number = Math.round(Number(value.replace(',', '.')));
     if (String(number).length > value.replace(/e.*|\D/gi, '').length) seen.rounded++;
   } else {
-    number = Number(wholeDigits(value.trim(), seen));
+    number = Number(seen.marks.round(shortText(value), isCount));
   }
   if (!(number >= 0)) throw new RangeError(number < 0 ? 'is negative.' : 'is not a number.');
   if (number > most) throw new RangeError(`is above the limit of ${most.toLocaleString('en-US')}.`);
@@ -70,11 +62,11 @@ function inRange(ns: bigint): bigint {
 
 export function readEpochNs(value: unknown, seen: Observations): bigint {
   if (typeof value === 'bigint') return inRange(value);
-  const text = readText(value).trim();
+  const text = shortText(value);
   if (isScientific(text) || (typeof value === 'number' && value > Number.MAX_SAFE_INTEGER)) {
     throw new RangeError('was rounded, by a spreadsheet or a program that read it as a float. Import the original.');
   }
-  return inRange(BigInt(wholeDigits(text, seen)));
+  return inRange(/^\d+$/.test(text) ? BigInt(text) : seen.marks.round(text, false));
 }
 
 let lastSecond = { text: '', ns: 0n };
@@ -82,7 +74,7 @@ let lastSecond = { text: '', ns: 0n };
 /** A date and time, or a Unix time. With no zone it is UTC, as an export writes it. */
 export function readMoment(value: unknown, seen: Observations): bigint {
   if (typeof value === 'bigint') return inRange(value);
-  const text = readText(value).trim();
+  const text = shortText(value);
   const [, second, fraction] = ISO_UTC.exec(text) ?? [];
   if (second !== undefined && second === lastSecond.text) return lastSecond.ns + BigInt(fraction);
   if (isScientific(text)) return readEpochNs(text, seen);

@@ -2,12 +2,21 @@
 import { CALL_ID_LIMIT } from '@kronicler/store/writing';
 import type { CallRecord } from '../call-record.ts';
 import { BadInput, quote, type RawRow } from './bad-input.ts';
-import { type Observations, readEpochNs, readMoment, readSwitch, readText, readWhole } from './cell-values.ts';
+import {
+  type Observations,
+  readEpochNs,
+  readMoment,
+  readSwitch,
+  readText,
+  readWhole,
+  shortText,
+} from './cell-values.ts';
 import { type ColumnName, columnOf, refuseAggregates } from './columns.ts';
 import { readDetails } from './details.ts';
 
 const MAX_SMALL = 2 ** 31 - 1;
-const MAX_TEXT = 4096;
+export const MAX_TEXT = 4096;
+const TIMES = ['durationNs', 'selfNs', 'busyNs', 'startNs'] as const;
 
 /** Where each column is, for the titles last seen. They seldom change within a file. */
 let layout = { titles: [] as readonly string[], indexes: new Map<ColumnName | undefined, number>() };
@@ -18,6 +27,19 @@ function indexesFor(titles: readonly string[]): Map<ColumnName | undefined, numb
     (titles.length === layout.titles.length && titles.every((title, at) => title === layout.titles[at]));
   if (!isSame) layout = { titles, indexes: new Map(titles.map((title, at) => [columnOf(title), at])) };
   return layout.indexes;
+}
+
+/** Learns what the row's times show about the marks in numbers. */
+export function observeNumbers({ place, titles, cells }: RawRow, { marks }: Observations): void {
+  const indexes = indexesFor(titles);
+  for (const column of TIMES) {
+    const cell = cells[indexes.get(column) ?? -1];
+    try {
+      if (typeof cell === 'string') marks.observe(shortText(cell));
+    } catch (error) {
+      throw new BadInput(place, `${column} ${quote(cell)} ${(error as Error).message}`);
+    }
+  }
 }
 
 export function checkRow({ place, titles, cells }: RawRow, seen: Observations): CallRecord {
@@ -37,12 +59,14 @@ export function checkRow({ place, titles, cells }: RawRow, seen: Observations): 
       return reader(value, seen);
     } catch (error) {
       throw error instanceof RangeError
-        ? new BadInput(place, `${column === 'line' ? 'the source line' : column} ${quote(value)} ${error.message}`)
+        ? new BadInput(place, `${column === 'line' ? 'the source line' : column} ${quote(value)} ${error.message}`, {
+            cause: error,
+          })
         : error;
     }
   }
   const whole = (column: ColumnName, most: number, otherwise?: number): number =>
-    read(column, (value) => readWhole(value, most, seen), otherwise);
+    read(column, (value) => readWhole(value, most, seen, !column.endsWith('Ns')), otherwise);
   const text = (column: ColumnName, otherwise?: string): string => {
     const value = read(column, readText, otherwise);
     if (value.length > MAX_TEXT) throw new BadInput(place, `${column} is longer than ${MAX_TEXT} characters.`);

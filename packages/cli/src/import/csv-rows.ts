@@ -2,12 +2,14 @@
 import { pipeline } from 'node:stream';
 import { withoutGuard } from '@kronicler/query/csv-cell';
 import { countOf } from '@kronicler/query/figures';
-import { CsvError, parse } from 'csv-parse';
-import { BadInput, MAX_ROW_CHARACTERS, quote, type RawRow } from './bad-input.ts';
+import { CsvError, type Parser, parse } from 'csv-parse';
+import { BadInput, charactersIn, MAX_ROW_CHARACTERS, quote, type RawRow, ROW_TOO_LONG } from './bad-input.ts';
 import { columnOf, refuseAggregates } from './columns.ts';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const BATCH_ROWS = 1024;
+/** More than the parser can have been given and not yet read. */
+const UNREAD_CHARACTERS = 2 ** 18;
 
 /** The header is the first line that names our columns. A title, a note or `sep=;` may stand above it. */
 function findHeader(start: string): { delimiter: string; line: number; offset: number } {
@@ -38,6 +40,19 @@ async function* after(chunks: AsyncIterable<string>, offset: number): AsyncGener
   }
 }
 
+/** The parser limits the text in a row's cells, but would hold any number of empty ones. */
+async function* limited(chunks: AsyncIterable<string>, { info }: Parser, firstLine: number): AsyncGenerator<string> {
+  let [records, characters] = [0, 0];
+  for await (const chunk of chunks) {
+    if (info.records > records) [records, characters] = [info.records, 0];
+    characters += chunk.length;
+    if (characters > MAX_ROW_CHARACTERS + UNREAD_CHARACTERS) {
+      throw new BadInput(`line ${firstLine - 1 + info.lines}`, ROW_TOO_LONG);
+    }
+    yield chunk;
+  }
+}
+
 export async function* csvRows(chunks: AsyncIterable<string>, start: string): AsyncGenerator<RawRow[]> {
   const header = findHeader(start);
   const parser = parse({
@@ -49,15 +64,18 @@ export async function* csvRows(chunks: AsyncIterable<string>, start: string): As
     max_record_size: MAX_ROW_CHARACTERS,
   });
   // A failure on either side destroys the parser, and so comes out of the loop below.
-  pipeline(after(chunks, header.offset), parser, () => {});
+  pipeline(limited(after(chunks, header.offset), parser, header.line), parser, () => {});
 
   let titles: string[] | undefined;
   let line = header.line;
   let rows: RawRow[] = [];
+  let batchCharacters = 0;
   try {
     for await (const cells of parser as AsyncIterable<string[]>) {
       const place = `line ${line++}`;
       for (const cell of cells) if (cell.includes('\n')) line += cell.split('\n').length - 1;
+      const characters = charactersIn(cells);
+      if (characters > MAX_ROW_CHARACTERS) throw new BadInput(place, ROW_TOO_LONG);
       if (cells.every((cell) => cell === '')) continue;
       if (!titles) {
         titles = checkTitles(cells, place);
@@ -68,15 +86,21 @@ export async function* csvRows(chunks: AsyncIterable<string>, start: string): As
       if (cells.length < titles.length || cells.slice(titles.length).some((cell) => cell !== '')) {
         throw new BadInput(place, `it has ${countOf(cells.length, 'cell')}, but the header has ${titles.length}.`);
       }
-      if (rows.push({ place, titles, cells: cells.map(withoutGuard) }) < BATCH_ROWS) continue;
+      rows.push({ place, titles, cells: cells.map(withoutGuard), delimiter: header.delimiter });
+      batchCharacters += characters;
+      if (rows.length < BATCH_ROWS && batchCharacters < MAX_ROW_CHARACTERS) continue;
       yield rows;
-      rows = [];
+      [rows, batchCharacters] = [[], 0];
     }
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
     if (error.code === 'CSV_QUOTE_NOT_CLOSED' || error.code === 'CSV_MAX_RECORD_SIZE') {
       // The parser's own line is where it gave up. The quote opened in the record after the last whole one.
-      throw new BadInput(`line ${Math.max(line, header.line + Number(error.records))}`, 'a quote is not closed.');
+      const problem =
+        error.code === 'CSV_MAX_RECORD_SIZE'
+          ? `${ROW_TOO_LONG.slice(0, -1)}, or a quote is not closed.`
+          : 'a quote is not closed.';
+      throw new BadInput(`line ${Math.max(line, header.line + Number(error.records))}`, problem);
     }
     throw new BadInput(`line ${header.line - 1 + Number(error.lines)}`, 'a quote is misplaced.');
   }

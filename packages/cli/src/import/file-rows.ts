@@ -1,18 +1,17 @@
 /** Opens a file to import, and tells its format from its content. */
-import { createReadStream, createWriteStream, mkdtempSync, rmSync, statSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { createReadStream, statSync } from 'node:fs';
 import { pipeline } from 'node:stream';
-import { pipeline as pipeAll } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
 import { BadInput, type RawRow } from './bad-input.ts';
 import { decode, peek } from './decoding.ts';
+import type { Spool } from './spool.ts';
 
 /** How far into a text file its header, or the key of its list, may be. */
 const START_CHARACTERS = 65_536;
 
 export interface ReadOptions {
   encoding?: string;
+  spool: Spool;
   /** Hears how much of the file has been read, from 0 to 1, if its size is known. */
   onShare?(share: number): void;
 }
@@ -40,7 +39,10 @@ async function withMagic(bytes: AsyncIterable<Buffer>): Promise<[string, AsyncIt
 }
 
 /** `-` is standard input. Throws `BadInput`. */
-export async function* fileRows(path: string, { encoding, onShare = () => {} }: ReadOptions): AsyncGenerator<RawRow[]> {
+export async function* fileRows(
+  path: string,
+  { encoding, spool, onShare = () => {} }: ReadOptions,
+): AsyncGenerator<RawRow[]> {
   const stats = path === '-' ? undefined : statSync(path, { throwIfNoEntry: false });
   if (path !== '-' && !stats) throw new BadInput('', 'there is no such file.');
   if (stats?.isDirectory())
@@ -54,15 +56,8 @@ export async function* fileRows(path: string, { encoding, onShare = () => {} }: 
 
   if (magic === 'PAR1') {
     const { parquetRows } = await import('./parquet-rows.ts');
-    if (stats?.isFile() && !isZipped) return yield* parquetRows(path, onShare);
     // Parquet is read from its end, which a stream does not allow.
-    const folder = mkdtempSync(join(tmpdir(), 'kr-import-'));
-    try {
-      await pipeAll(bytes, createWriteStream(join(folder, 'rows.parquet')));
-      return yield* parquetRows(join(folder, 'rows.parquet'), onShare);
-    } finally {
-      rmSync(folder, { recursive: true, force: true });
-    }
+    return yield* parquetRows(stats?.isFile() && !isZipped ? path : await spool.copy(bytes), onShare);
   }
 
   const [pieces, text] = await peek(decode(bytes, encoding), START_CHARACTERS);

@@ -2,7 +2,7 @@
  * The rows of a JSON file of any size: one array, an array under a key such as `calls`, or a value on each line.
  * The text is only cut into rows here, which gives each its line. `JSON.parse` checks and reads them.
  */
-import { BadInput, MAX_ROW_CHARACTERS, quote, type RawRow } from './bad-input.ts';
+import { BadInput, MAX_ROW_CHARACTERS, quote, type RawRow, ROW_TOO_LONG } from './bad-input.ts';
 import { pythonRow } from './python-rows.ts';
 
 const LIST_KEY = /"(calls|logs|rows|data|functions|roots|traceEvents)"\s*:\s*\[/i;
@@ -10,6 +10,7 @@ const STRING_OR_LONG_NUMBER = /"(?:[^"\\]|\\.)*"|(?<![\d.eE+-])-?\d{16,}(?:\.0+)
 
 /** Numbers of 16 digits or more are read as strings, since a float would round them. */
 function parseRow(text: string, place: string): RawRow {
+  if (text.length > MAX_ROW_CHARACTERS) throw new BadInput(place, ROW_TOO_LONG);
   let row: object;
   try {
     const hasLongNumber = /[^"\d]\d{16}/.test(text);
@@ -18,7 +19,9 @@ function parseRow(text: string, place: string): RawRow {
   } catch {
     throw new BadInput(place, `${quote(text)} is not valid JSON.`);
   }
-  return pythonRow(row, place) ?? { place, titles: Object.keys(row), cells: Object.values(row) };
+  const raw: RawRow = pythonRow(row, place) ?? { place, titles: Object.keys(row), cells: Object.values(row) };
+  raw.characters = text.length;
+  return raw;
 }
 
 /** How many brackets stand round each row, and under which key. */
@@ -74,8 +77,7 @@ export async function* jsonRows(chunks: AsyncIterable<string>, start: string): A
     }
     held += chunk.slice(from);
     if (!inRow) held = held.slice(-200);
-    if (held.length > MAX_ROW_CHARACTERS)
-      throw new BadInput(place, 'the row is not closed within a million characters.');
+    if (held.length > MAX_ROW_CHARACTERS) throw new BadInput(place, `${ROW_TOO_LONG.slice(0, -1)}, or is not closed.`);
     yield rows;
   }
   if (depth > 0) {

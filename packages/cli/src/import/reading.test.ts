@@ -9,8 +9,8 @@ import { encodeCsv } from '../export/csv.ts';
 import { CALL_FIELDS } from '../export/fields.ts';
 import { encodeJson, encodeNdjson } from '../export/json.ts';
 import { encodeParquet } from '../export/parquet.ts';
-import { checkRow } from './check-row.ts';
-import { fileRows } from './file-rows.ts';
+import { fileCalls } from './file-calls.ts';
+import { NumberMarks } from './number-marks.ts';
 
 const dir = makeFolder();
 afterAll(() => removeFolder(dir));
@@ -18,9 +18,9 @@ afterAll(() => removeFolder(dir));
 async function read(content, options = {}) {
   const path = join(dir, 'input');
   writeFileSync(path, content);
-  const seen = { rounded: 0, zoneless: 0 };
+  const seen = { marks: new NumberMarks(options.decimalMark), rounded: 0, zoneless: 0 };
   const calls = [];
-  for await (const rows of fileRows(path, options)) calls.push(...rows.map((row) => checkRow(row, seen)));
+  for await (const batch of fileCalls(path, options, seen)) calls.push(...batch.map(({ call }) => call));
   return calls;
 }
 
@@ -89,6 +89,50 @@ test.each([
   [' \n', '', 'it is empty'],
 ])('names the place and the fault in bad file %#', async (content, place, problem) => {
   await expect(read(content)).rejects.toMatchObject({ place, message: expect.stringContaining(problem) });
+});
+
+const durations = (delimiter, cells) =>
+  [['name', 'start', 'durationNs'], ...cells.map((cell) => ['f', ISO, `"${cell}"`])]
+    .map((row) => row.join(delimiter))
+    .join('\n');
+
+test.each([
+  [',', ['250.75', '999.125'], [251, 999]],
+  [',', ['999.125', '7', '1.000', '250.75'], [999, 7, 1, 251]],
+  [';', ['999,625', '0,125'], [1000, 0]],
+  [';', ['999.125', '1234.5'], [999, 1235]],
+  [';', ['1.000', '2,5'], [1000, 3]],
+  [';', ['999.125', '7'], [999_125, 7]],
+  [',', ['999,125', '7'], [999_125, 7]],
+  ['\t', ['1.234', '1,234,567'], [1, 1_234_567]],
+  ['\t', ['1.234', '1.234.567'], [1234, 1_234_567]],
+  ['\t', ['1,234', '1 234', '12 34 567,5'], [1, 1234, 1_234_568]],
+  [',', ['1.234', '1.5E+03', '.5'], [1, 1500, 1]],
+])('with the delimiter %j, the durations %j are %j', async (delimiter, cells, expected) => {
+  expect((await read(durations(delimiter, cells))).map((call) => call.durationNs)).toEqual(expected);
+});
+
+test.each([
+  [',', ['7', '999.125'], 'line 3'],
+  [';', ['999,125'], 'line 2'],
+  [',', ['2.5', '999.125', '1.234.567'], 'line 4'],
+])('with the delimiter %j, the durations %j need --decimal', async (delimiter, cells, place) => {
+  const content = durations(delimiter, cells);
+  await expect(read(content)).rejects.toMatchObject({ place, message: expect.stringContaining('--decimal') });
+  const decimalMark = delimiter === ',' ? '.' : ',';
+  expect((await read(content, { decimalMark })).map((call) => call.durationNs)).toContain(999);
+});
+
+test('a row of over a million characters is refused in every format', async () => {
+  const long = 'x'.repeat(2 ** 20 + 1);
+  const table = { fields: { name: 'text', callers: 'text' }, batches: [[{ name: 'f', callers: long }]] };
+  const contents = [
+    gzipSync(`${CSV}f,${ISO},5${','.repeat(2 ** 21)}`),
+    `${CSV}f,${ISO},5${' '.repeat(2 ** 21)}`,
+    await collect(encodeNdjson(table)),
+    await collect(encodeParquet(table, () => ({}))),
+  ];
+  for (const content of contents) await expect(read(content)).rejects.toThrow('longer than a million characters');
 });
 
 test('secrets in details are masked, and what was masked already stays as it is', async () => {
