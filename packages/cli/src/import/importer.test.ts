@@ -109,7 +109,11 @@ describe('implausible times', () => {
       untilNs: ROUND_NS + 399n * SECOND + 1_000_000n,
     });
     expect((await functionDetail(source, { name: 'f', file: '' })).bucketNs).toBe(10e9);
+    prune(dir, { maxRawBytes: 0 });
     expect(await count()).toBe(403);
+    const expired = await usualRuns(source, {});
+    expect(expired.strayCalls).toBe(3);
+    expect(expired.notices.rowsExpiredBeforeNs).toBe(ROUND_NS + 399n * SECOND + 1_000_000n);
   });
 
   test('are shown to one who asks for them, or who has no others', async () => {

@@ -7,6 +7,7 @@ import type { Segment } from '@kronicler/store/segment';
 import { ROW_ERROR, type Run } from '@kronicler/store/writing';
 import type { Notices } from '../answers.ts';
 import { type Filter, type FunctionId, functionTest, selectsFunctions, testsRows } from '../filter.ts';
+import { isFuture } from '../strays.ts';
 
 interface Span {
   minMs: number;
@@ -115,7 +116,9 @@ export class Scope {
   /** Call it last, when all the damage has been met. */
   notices(): Notices {
     const notices: Notices = { damaged: [], rounded: this.rounded, coarseClock: false };
+    const nowMs = Date.now();
     let expiredMs = Number.NEGATIVE_INFINITY;
+    let futureMs = Number.NEGATIVE_INFINITY;
     for (const segment of this.segments) {
       const { lostFrames, streams, roots, blocks } = segment.catalog;
       const file = basename(segment.file.path);
@@ -127,12 +130,15 @@ export class Scope {
       const anyCoarse = [...streams.values()].some(({ run }) => run.coarseClock);
       const note = (part: Span & { stream: number }): void => {
         if (!this.overlaps(part) || !this.hasStream(segment, part.stream)) return;
-        if (!segment.hasRows) expiredMs = Math.max(expiredMs, part.maxMs);
+        // One call with a wrong year must not say that today's rows are gone.
+        if (!segment.hasRows && isFuture(part.maxMs, nowMs)) futureMs = Math.max(futureMs, part.maxMs);
+        else if (!segment.hasRows) expiredMs = Math.max(expiredMs, part.maxMs);
         if (segment.stream(part.stream).run.coarseClock) notices.coarseClock = true;
       };
       if (!segment.hasRows) for (const leaf of leavesOf(roots.values())) note(leaf);
       else if (anyCoarse) blocks.forEach(note);
     }
+    if (!Number.isFinite(expiredMs)) expiredMs = futureMs;
     if (Number.isFinite(expiredMs)) notices.rowsExpiredBeforeNs = BigInt(expiredMs + 1) * 1_000_000n;
     return notices;
   }

@@ -5,7 +5,7 @@ import { endOfMatch, endOfValue, QUOTE, type ValueContext } from './secret-value
 /** An escape is passed over, so that it does not join the word after it. */
 const WORD = /%(?:25)?[\da-f]{2}|\\[nrt]|((?:[\w-]|%5F|%2D)+(?:(?:\[|%5B)[\w-]{0,64}(?:\]|%5D)){0,8})/gi;
 const ASSIGNS = new RegExp(
-  `(${QUOTE})?\\]?[ \\t]{0,32}(=>|:=|={1,3}|::?|%3D|%3A)[ \\t]{0,32}(?:\\r?\\n\\s{0,64}(?=["'[{]))?`,
+  `(${QUOTE})?\\]?[ \\t]{0,32}(=>|:=|={1,3}|::?|%3D|%3A)[ \\t]{0,32}(?:\\r?\\n(?:\\s{0,64}(?=["'[{])| {1,3}(?=\\S)))?`,
   'iy',
 );
 const NEXT_IN_LIST = new RegExp(`(?:${QUOTE}),\\s{0,32}(?=${QUOTE})`, 'y');
@@ -49,7 +49,9 @@ function isAddress({ text, name, start }: Field, valueAt: number): boolean {
   if (text[valueAt - 1] !== ':') return false;
   if (text.endsWith('://', start) || text.startsWith('//', valueAt)) return true;
   if (endOfMatch(PORT, text, valueAt) < 0) return false;
-  return /[/@\\]/.test(text.charAt(start - 1)) || !isSecretName(wordsOf(name).at(-1) ?? '');
+  if (/[/@\\]/.test(text.charAt(start - 1))) return true;
+  const last = wordsOf(name).at(-1) ?? '';
+  return /^[a-z\d-]+$/.test(name) && !/^(?:id|key|code|number)$/.test(last) && !isSecretName(last);
 }
 
 function formOf({ text, name, start }: Field, separator: string): ValueContext['form'] {
@@ -65,7 +67,7 @@ function assignedValue(field: Field, equalsOnly: boolean): Span | undefined {
   const [whole, closing, separator] = ASSIGNS.exec(text) ?? [];
   if (whole === undefined || (equalsOnly && whole !== '=')) return undefined;
   // Code, as in `Session::open`, `token === undefined` and `token => token.id`.
-  if (separator === '::' || (!closing && /^=[=>]/.test(separator))) return undefined;
+  if (separator === '::' || /^ *=[=>]+ /.test(whole)) return undefined;
   const at = end + whole.length;
   if (!isSecretHere(field, separator, at) || (!closing && isAddress(field, at))) return undefined;
   if (endOfMatch(NO_SECRET, text, at) >= 0) return undefined;
