@@ -83,6 +83,40 @@ describe.concurrent('kr doctor', () => {
     expect(text).toContain('kr tsc -p tsconfig.build.json');
   });
 
+  const utf16 = (text) => Buffer.from(`\uFEFF${text}`, 'utf16le');
+  test.each([
+    ['in UTF-16', 'tspc', { 'tsconfig.json': utf16(TS_PATCH) }],
+    ['with no-break spaces', 'tspc', { 'tsconfig.json': TS_PATCH.replaceAll(' ', '\u00a0') }],
+    [
+      'through a package that it extends',
+      'tspc',
+      {
+        'tsconfig.json': utf16('{ "extends": "shared" }').swap16(),
+        'node_modules/shared/package.json': utf16('{ "tsconfig": "base.json" }'),
+        'node_modules/shared/base.json': utf16(TS_PATCH),
+      },
+    ],
+    [
+      'through a reference',
+      'tspc -b',
+      {
+        'tsconfig.json': utf16('{ "files": [], "references": [{ "path": "tsconfig.app.json" }] }'),
+        'tsconfig.app.json': utf16(TS_PATCH).swap16(),
+      },
+    ],
+  ])('finds the plugin of a tsconfig %s', async (_, build, files) => {
+    const { problems, notes, text } = await doctor({ ...SOURCE, ...scripts({ build }), ...files });
+    expect([...problems, ...notes], text).toEqual([]);
+    expect(text).toContain('Selected: 2 functions in 1 file');
+  });
+
+  test('a tsconfig that tsc cannot read either is named', async () => {
+    const files = { ...MARKED, ...scripts({ build: 'tspc' }), 'tsconfig.json': Buffer.from(TS_PATCH, 'utf16le') };
+    const { problems, text } = await doctor(files);
+    expect(problems).toEqual(['unreadable-tsconfig']);
+    expect(text).toMatch(/tsconfig.json cannot be read.*byte-order mark/);
+  });
+
   test('TypeScript 7 takes no transformers', async () => {
     const installed = { 'node_modules/typescript/package.json': '{ "version": "7.1.2" }' };
     const { problems, text } = await doctor({

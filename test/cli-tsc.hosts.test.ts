@@ -49,6 +49,19 @@ describe.concurrent.each(['typescript-5', 'typescript-6', 'typescript-7'])('%s',
     }
   });
 
+  test('the plugin is found in UTF-16, through a reference and what that extends', async () => {
+    const utf16 = (text) => Buffer.from(`\uFEFF${text}`, 'utf16le');
+    const plugins = [{ transform: 'kronicler/typescript', include: ['src/**'] }];
+    const { build, hasProbes } = project({
+      'tsconfig.json': utf16('{ "files": [], "references": [{ "path": "app.json" }] }'),
+      'app.json': utf16('{ "extends": "./base.json" }'),
+      'base.json': utf16(tsconfig({ plugins, composite: true })).swap16(),
+      'src/main.ts': 'export function unmarked() {}\n',
+    });
+    await build(['-b']);
+    expect(hasProbes()).toBe(true);
+  });
+
   test("the docs' script, with inline maps that lead to a UTF-16 source", async () => {
     const source = "export const fail = (é: string): never => { throw new Error(é); };\nfail('x');\n";
     const { dir, read, build } = project({

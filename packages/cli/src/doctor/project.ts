@@ -1,9 +1,10 @@
 /** What the checks know of the project. Nothing in it is run. */
-import { type Dirent, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { type Dirent, readdirSync, realpathSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { findRoot } from '@kronicler/config';
 import { DEFAULT_DIR, readFlag } from '@kronicler/config/environment';
 import { Failure } from '../command.ts';
+import { readSourceText } from '../tsc/source-text.ts';
 
 export interface Manifest {
   scripts?: Record<string, unknown>;
@@ -46,9 +47,7 @@ export function readProject(cwd: string): Project {
 function readText(path: string): string {
   try {
     const stats = statSync(path);
-    if (!stats.isFile() || stats.size > MAX_FILE_BYTES) return '';
-    const bytes = readFileSync(path);
-    return new TextDecoder({ fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)]).decode(bytes);
+    return (stats.isFile() && stats.size <= MAX_FILE_BYTES && readSourceText(path)) || '';
   } catch {
     return '';
   }

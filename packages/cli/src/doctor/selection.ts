@@ -28,7 +28,11 @@ export function checkSelection(project: Project, setups: Setup[]): Finding[] {
     try {
       // A disabled flag is reported by itself, and must not hide what else is wrong.
       const environment = { ...process.env, ...setup.environment, KRONICLER_ENABLED: undefined };
-      const settings = loadSettings(setup.options, { cwd: project.root, environment, origin: setup.place });
+      const settings = loadSettings(setup.options, {
+        cwd: setup.cwd ?? project.root,
+        environment,
+        origin: setup.place,
+      });
       const key = JSON.stringify([settings, setup.options === undefined]);
       if (!seen.has(key)) findings.push(...checkSettings(project, setup, settings));
       seen.add(key);

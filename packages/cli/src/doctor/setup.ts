@@ -6,6 +6,8 @@ export interface Setup {
   builds: boolean;
   /** Absent if they are worked out when the config runs. */
   options?: object;
+  /** Where the search for its root starts, if not at the project's. */
+  cwd?: string;
   /** What a script sets for itself. */
   environment?: Record<string, string>;
 }

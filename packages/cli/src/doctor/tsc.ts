@@ -1,8 +1,9 @@
 /** Whether the project's tsc builds get probes. Plain tsc passes over `plugins` without a word. */
 import { existsSync, readFileSync } from 'node:fs';
-import { join, relative, resolve } from 'node:path';
+import { dirname, join, relative, resolve } from 'node:path';
 import { findCompiler, type InstalledCompiler } from '@kronicler/plugins/typescript/compiler';
 import { entryOptions } from '@kronicler/plugins/typescript/plugin-entry';
+import { configPathOf, readProjectGraph } from '../tsc/project-graph.ts';
 import { pluginEntryOf, readTsconfig } from '../tsc/project-settings.ts';
 import type { Finding } from './finding.ts';
 import type { Project } from './project.ts';
@@ -32,17 +33,45 @@ export function checkTsc(project: Project): Toolchain {
     builds.push({ line: 'tsc', program: 'tsc', args: [] });
   }
   const compiler = findCompiler(project.root);
-  const parts = builds.map((build) => checkBuild(build, project, compiler));
-  return { findings: parts.flatMap((part) => part.findings), setups: parts.flatMap((part) => part.setups) };
+  const parts = builds.flatMap((build) =>
+    configsOf(build, project).map((path) => checkBuild(build, path, project, compiler)),
+  );
+  const findings = new Map(parts.flatMap((part) => part.findings).map((finding) => [finding.message, finding]));
+  return { findings: [...findings.values()], setups: parts.flatMap((part) => part.setups) };
 }
 
-function checkBuild({ script, line, program, args }: Build, project: Project, compiler?: InstalledCompiler): Toolchain {
+/** Of the projects that `-b` reaches, those that have the plugin; failing that, the one that is named. */
+function configsOf({ args }: Build, { root }: Project): string[] {
   const named = args.find(
     (_, index) => /^(-p|--project|-b|--build)$/.test(args[index - 1]) && !args[index].startsWith('-'),
   );
-  const path = resolve(project.root, named?.endsWith('.json') ? named : join(named ?? '', 'tsconfig.json'));
+  const path = configPathOf(resolve(root, named ?? ''));
+  if (!args.some((word) => /^(-b|--build)$/.test(word))) return [path];
+  const graph = readProjectGraph([path], (each) => {
+    const tsconfig = readTsconfig(each);
+    const references = Array.isArray(tsconfig?.references) ? tsconfig.references : [];
+    return {
+      entry: pluginEntryOf(tsconfig),
+      projectReferences: references.map((reference) => ({ path: resolve(dirname(each), String(reference?.path)) })),
+    };
+  });
+  const withPlugin = [...graph].flatMap(([each, { entry }]) => (entry ? [each] : []));
+  return withPlugin.length > 0 ? withPlugin : [path];
+}
+
+function checkBuild(build: Build, path: string, project: Project, compiler?: InstalledCompiler): Toolchain {
+  const { script, line, program, args } = build;
   const file = relative(project.root, path);
-  const tsconfig = readTsconfig(path);
+  let fault: string | undefined;
+  const tsconfig = readTsconfig(path, ({ message }) => {
+    fault = message;
+  });
+  if (fault !== undefined && existsSync(path)) {
+    const message =
+      `${file} cannot be read: ${fault.replace(/\.$/, '')}. ` +
+      'It and what it extends must exist, and be JSON in UTF-8, or in UTF-16 with a byte-order mark.';
+    return { findings: [{ level: 'problem', code: 'unreadable-tsconfig', message }], setups: [] };
+  }
   const { noEmit, emitDeclarationOnly } = tsconfig?.compilerOptions ?? {};
   if (noEmit || emitDeclarationOnly || args.some((word) => /^--(noEmit|emitDeclarationOnly|clean)$/i.test(word))) {
     return { findings: [], setups: [] };
@@ -70,6 +99,7 @@ function checkBuild({ script, line, program, args }: Build, project: Project, co
   const setup = {
     place: entry || script === undefined ? file : `the script "${script}"`,
     builds: true,
+    cwd: entry && dirname(path),
     options: entry ? entryOptions(entry) : {},
     environment: environmentOf(line, args),
   };

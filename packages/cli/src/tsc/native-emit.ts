@@ -1,5 +1,5 @@
 /** Has TypeScript 7 compile the rewritten sources of one project, to memory. */
-import { readFileSync } from 'node:fs';
+
 import { resolve } from 'node:path';
 import remapping from '@jridgewell/remapping';
 import { createRewriter, SCRIPT_FILE } from '@kronicler/plugins/core';
@@ -7,6 +7,7 @@ import { isInModulePackage } from '@kronicler/plugins/package-type';
 import { mayCapture, planFile, type Rewritten, rewrite, type Warning } from '@kronicler/transform';
 import type { NativeCompiler } from './native-api.ts';
 import type { NativeProject } from './native-projects.ts';
+import { readSourceText } from './source-text.ts';
 
 export interface Emitted {
   /** The text of the source. */
@@ -37,7 +38,7 @@ export function emitWithProbes(
 
   function substitute(file: string): string | undefined {
     const rules = SCRIPT_FILE.test(file) && !/\.d\.[cm]?ts$/.test(file) ? rulesFor(file) : undefined;
-    const source = rules && readSource(file);
+    const source = rules && readSourceText(file);
     if (!rules || source === undefined) return undefined;
     const chosen = choose(file, source);
     if (!(chosen ?? mayCapture(source, rules))) return source;
@@ -63,18 +64,6 @@ export function emitWithProbes(
     }
   }, substitute);
   return emitted;
-}
-
-/** As tsc reads it: UTF-8, or UTF-16 with a byte-order mark. */
-function readSource(file: string): string | undefined {
-  let bytes: Buffer;
-  try {
-    bytes = readFileSync(file);
-  } catch {
-    return undefined;
-  }
-  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)];
-  return new TextDecoder(encoding).decode(bytes);
 }
 
 /** tsc's map leads to the rewritten text. */

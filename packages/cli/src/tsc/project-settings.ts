@@ -5,12 +5,28 @@ import { CONFIG_FILE, findRoot, type Settings } from '@kronicler/config';
 import { loadHostSettings } from '@kronicler/plugins/coverage';
 import { entryOptions, TRANSFORMER } from '@kronicler/plugins/typescript/plugin-entry';
 import { parseTsconfig, type TsConfigJsonResolved } from 'get-tsconfig';
+import { readSourceText } from './source-text.ts';
 
-/** With what it extends. A broken file gives `undefined`, and is left for tsc to report. */
-export function readTsconfig(path: string): TsConfigJsonResolved | undefined {
+/** A string or a comment, or else one of the spaces that tsc allows and JSON does not. */
+const ODD_SPACE = /("(?:\\.|[^"\\\n])*"|\/\/.*|\/\*[\s\S]*?\*\/)|[^\S\n\r]|[\u0085\u200b]/g;
+
+/** get-tsconfig reads only UTF-8, but looks in its cache first. So this cache has every file, as tsc would take it. */
+class FilesAsTscReadsThem extends Map<string, string> {
+  override get(key: string): string | undefined {
+    const path = /^readFileSync:(.*):utf8$/s.exec(key)?.[1];
+    if (path === undefined) return super.get(key);
+    const text = readSourceText(path);
+    if (text?.includes('\0')) throw new Error('Not UTF-8, nor UTF-16 with a byte-order mark');
+    return text?.replace(ODD_SPACE, (_, kept) => kept ?? ' ');
+  }
+}
+
+/** With what it extends. A broken file gives `undefined`, and is left for tsc to report, or for `onError`. */
+export function readTsconfig(path: string, onError?: (error: Error) => void): TsConfigJsonResolved | undefined {
   try {
-    return parseTsconfig(path);
-  } catch {
+    return parseTsconfig(path, new FilesAsTscReadsThem());
+  } catch (error) {
+    onError?.(error as Error);
     return undefined;
   }
 }
