@@ -110,6 +110,12 @@ describe.concurrent('kr doctor', () => {
     expect(text).toContain('Selected: 2 functions in 1 file');
   });
 
+  test('a package.json in UTF-16 is read, and named as what Node will refuse', async () => {
+    const manifest = utf16(scripts({ build: 'tspc' })['package.json']);
+    const { problems, text } = await doctor({ ...SOURCE, 'package.json': manifest, 'tsconfig.json': TS_PATCH });
+    expect([problems, text]).toEqual([['unreadable-manifest'], expect.stringContaining('Selected: 2 functions')]);
+  });
+
   test('a tsconfig that tsc cannot read either is named', async () => {
     const files = { ...MARKED, ...scripts({ build: 'tspc' }), 'tsconfig.json': Buffer.from(TS_PATCH, 'utf16le') };
     const { problems, text } = await doctor(files);

@@ -54,6 +54,7 @@ describe.concurrent.each(['typescript-5', 'typescript-6', 'typescript-7'])('%s',
     const plugins = [{ transform: 'kronicler/typescript', include: ['src/**'] }];
     const { build, hasProbes } = project({
       'tsconfig.json': utf16('{ "files": [], "references": [{ "path": "app.json" }] }'),
+      'package.json': utf16('{ "type": "module" }'),
       'app.json': utf16('{ "extends": "./base.json" }'),
       'base.json': utf16(tsconfig({ plugins, composite: true })).swap16(),
       'src/main.ts': 'export function unmarked() {}\n',

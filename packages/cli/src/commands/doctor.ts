@@ -4,6 +4,7 @@ import type { Command } from '../command.ts';
 import { checkBuildOutput } from '../doctor/build-output.ts';
 import { checkEnvironment, checkInstallation } from '../doctor/environment.ts';
 import type { Finding } from '../doctor/finding.ts';
+import { checkManifest } from '../doctor/manifest.ts';
 import { readProject } from '../doctor/project.ts';
 import { checkSelection } from '../doctor/selection.ts';
 import { checkStore } from '../doctor/store.ts';
@@ -31,6 +32,7 @@ export const command: Command = {
     const project = readProject(process.cwd());
     const { findings: toolchain, setups } = checkToolchain(project);
     const findings = [
+      ...checkManifest(project),
       ...checkInstallation(project, setups),
       ...toolchain,
       ...checkEnvironment(project),

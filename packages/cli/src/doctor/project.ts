@@ -1,5 +1,5 @@
 /** What the checks know of the project. Nothing in it is run. */
-import { type Dirent, readdirSync, realpathSync, statSync } from 'node:fs';
+import { type Dirent, existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { findRoot } from '@kronicler/config';
 import { DEFAULT_DIR, readFlag } from '@kronicler/config/environment';
@@ -35,7 +35,7 @@ export function readProject(cwd: string): Project {
   const chosen = resolve(cwd, readFlag(process.env, 'KRONICLER_ROOT') ?? findRoot(cwd));
   const root = realpathSync(chosen);
   const read = (file: string): string => readText(join(root, file));
-  const manifest = parseManifest(read('package.json'), join(root, 'package.json'));
+  const manifest = readManifest(join(root, 'package.json'));
   const commands = Object.entries(manifest.scripts ?? {}).flatMap(([script, text]) =>
     String(text)
       .split(/&&|\|\||[;&]/)
@@ -53,9 +53,9 @@ function readText(path: string): string {
   }
 }
 
-function parseManifest(text: string, path: string): Manifest {
+function readManifest(path: string): Manifest {
   try {
-    return Object(JSON.parse(text || '{}'));
+    return Object(JSON.parse(existsSync(path) ? readText(path) : '{}'));
   } catch (error) {
     throw new Failure(`${path} is not valid JSON: ${(error as Error).message}`);
   }

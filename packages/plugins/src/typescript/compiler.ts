@@ -16,7 +16,8 @@ export interface InstalledCompiler {
 
 /** The `typescript` package that a file in `dir` would import, or else the one beside Kronicler. */
 export function findCompiler(dir: string): InstalledCompiler | undefined {
-  for (const from of [createRequire(join(dir, 'index.js')), ownRequire]) {
+  // From there Node does not parse the project's package.json, which tsc takes in more forms than Node does.
+  for (const from of [createRequire(join(dir, 'node_modules/index.js')), ownRequire]) {
     try {
       const manifest = from.resolve('typescript/package.json');
       const { version } = JSON.parse(readFileSync(manifest, 'utf8'));
