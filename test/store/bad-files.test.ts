@@ -120,6 +120,15 @@ test('a replaced file that cannot be deleted never counts again', () => {
   expect(countsIn(dir)).toEqual([3, 3, 3]);
 });
 
+test('a lock that another user left behind is moved out of the way', () => {
+  const dir = storeOf(2);
+  const holder = join(dir, 'maintenance/abcdefgh00abcdef');
+  fs.mkdirSync(holder, { recursive: true });
+  fs.utimesSync(holder, 1, 1);
+  failing('renameSync', (path) => path === holder && { code: 'EACCES' });
+  expect(prune(dir).filesAfter).toBe(1);
+});
+
 describe('a file that another process deletes', () => {
   test.skipIf(!constants.errno.ESTALE)('in the middle of a question, over NFS, is replaced by its successor', () => {
     const dir = storeOf(3);

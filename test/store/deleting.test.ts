@@ -164,6 +164,16 @@ describe('kr prune', () => {
     expect(callsIn(dir)).toBe(2);
   });
 
+  test('refuses an empty --dir', () => expect(run('', '--dry-run')).rejects.toThrow('--dir is empty'));
+
+  test('after a jump of the clock, takes a date but no span', async () => {
+    const dir = storeAged(366, 400);
+    age(dir, 365 * DAY);
+    await expect(run(dir, '--before', '30d')).rejects.toThrow('the clock may have jumped');
+    await run(dir, '--before', new Date(Date.now() - 380 * DAY_MS).toISOString());
+    expect(callsIn(dir)).toBe(1);
+  });
+
   test('prints its cut-off, and reads 14 digits as a date', async () => {
     const dir = storeAged(1, 100, 200, 300);
     const day = new Date(Date.now() - 150 * DAY_MS).toISOString().slice(0, 10);

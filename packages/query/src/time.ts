@@ -83,7 +83,7 @@ export function parseTime(text: string, context: TimeContext = {}): bigint {
       refuse('could have a decimal point or a separator of thousands. Leave it out.');
     if (certain && /^last [wmy]/.test(typed))
       refuse('could be a span or a part of the calendar. Write it like 30d, or as a date.');
-    if (agoNs > MAX_AGO_NS) refuse('is too long ago to be a date.');
+    if (certain && agoNs > MAX_AGO_NS) refuse('is too long ago to be a date.');
     return nowNs - BigInt(agoNs);
   }
   const unix = /^@?(\d{9,19})(?:\.(\d{1,9}))?$/.exec(typed);

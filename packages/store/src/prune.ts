@@ -1,12 +1,14 @@
 /** Retention and compaction by hand, carried through to the end. */
 import { basename } from 'node:path';
 import { leavesOf } from './catalog.ts';
+import { succeeds } from './file-errors.ts';
 import { beginsWithEpochMs, errorCode, listSegments, namesIn, type SegmentFile } from './folder.ts';
 import { splitEpoch } from './heads.ts';
 import { StoreReader } from './reader.ts';
 import type { Segment } from './segment.ts';
 import { finish } from './steps.ts';
 import { StoreError } from './store-error.ts';
+import { agesOf, CLOCK_JUMP_MS } from './upkeep/age.ts';
 import { type Inspection, inspectFolder } from './upkeep/inspection.ts';
 import { holdersIn, type Lock, tryLock } from './upkeep/lock.ts';
 import {
@@ -201,6 +203,17 @@ function pruneLocked(dir: string, lock: Lock, retention: Retention, fromMs: numb
   const after = round.files();
   const untouched = listed([...round.inspection.untouched, ...round.stuck]);
   return { ...report, untouched, bytesAfter: bytesOf(after), filesAfter: after.length };
+}
+
+/** If so, a time that is counted back from the present cannot be trusted to delete by. */
+export function clockMayHaveJumped(dir: string): boolean {
+  const nowMs = Date.now();
+  let writtenMs: number[] = [];
+  // A folder that cannot be listed is for `prune` to report.
+  succeeds(() => {
+    writtenMs = ownFiles(dir, inspectFolder(dir), nowMs).map((file) => file.writtenMs);
+  });
+  return [...agesOf(writtenMs, nowMs)].some(([ms, ageMs]) => nowMs - ms - ageMs > CLOCK_JUMP_MS / 2);
 }
 
 export function prune(dir: string, { beforeNs, rebuild = false, dryRun, ...limits }: PruneOptions = {}): PruneReport {

@@ -11,7 +11,7 @@ import {
 import { openStore } from '@kronicler/query';
 import { countOf, formatBytes } from '@kronicler/query/figures';
 import { epochNow, formatIsoTime, formatLocalTime, parseTime } from '@kronicler/query/time';
-import { prune } from '@kronicler/store/prune';
+import { clockMayHaveJumped, prune } from '@kronicler/store/prune';
 import { type Command, UsageError } from '../command.ts';
 import type { Input } from '../input.ts';
 import { asFailure, printJson, storeDirOf } from '../reader.ts';
@@ -43,6 +43,8 @@ export const command: Command = {
 
   async run(input) {
     const dryRun = input.has('dry-run');
+    // An unset variable in a script must not turn it on whichever store is nearest.
+    if (input.text('dir')?.trim() === '') throw new UsageError('--dir is empty. Name the store to prune.');
     const dir = storeDirOf(input);
     const limits = readLimits(input);
     let beforeNs: bigint | undefined;
@@ -82,7 +84,7 @@ export const command: Command = {
       liveFiles > 0 && `Left alone: ${countOf(liveFiles, 'file')} that a program may still be writing.`,
       ...result.untouched.map(({ file, reason }) => `Left alone: ${file}, since ${reason}.`),
       result.sparedFiles > 0 &&
-        `Kept ${countOf(result.sparedFiles, 'older file')}: nothing was written for 300 days or more, so the clock may have jumped. If it is right, delete with --before.`,
+        `Kept ${countOf(result.sparedFiles, 'older file')}: nothing was written for 300 days or more, so the clock may have jumped. If it is right, delete with --before and a date.`,
     ];
     print(lines.flatMap((line) => (line ? paragraph(screenOf(process.stdout), line) : [])));
     return 0;
@@ -116,6 +118,12 @@ function parseCutOff(text: string, dir: string): bigint {
   if (cutNs > nowNs) {
     throw new RangeError(
       `"${text}" is ${formatLocalTime(cutNs)}, which is in the future. To delete every call, write "now".`,
+    );
+  }
+  const isRelative = cutNs < nowNs && parseTime(text, { nowNs: nowNs + 400n * DAY_NS }) !== cutNs;
+  if (isRelative && clockMayHaveJumped(dir)) {
+    throw new RangeError(
+      `nothing was written to ${dir} for 300 days or more, so the clock may have jumped. If "${text}" is ${formatLocalTime(cutNs)}, write that.`,
     );
   }
   // Nobody means months of a store that is not a day old.

@@ -2,7 +2,7 @@
 import { DAY_LEVEL, LEVEL_MS } from '../heads.ts';
 
 /** From inside the folder, a clock that jumped looks like a time in which nothing was written. */
-const CLOCK_JUMP_MS = 300 * LEVEL_MS[DAY_LEVEL];
+export const CLOCK_JUMP_MS: number = 300 * LEVEL_MS[DAY_LEVEL];
 
 /** By time of writing: how long ago that was, less any silence since then that is long enough to be a jump. */
 export function agesOf(writtenMs: number[], nowMs: number): Map<number, number> {

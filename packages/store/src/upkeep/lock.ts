@@ -85,9 +85,16 @@ function create(dir: string, token: string): string | undefined {
   return undefined;
 }
 
-function takeOver(holder: string, token: string): string | undefined {
-  const workshop = join(dirname(holder), token);
-  if (!won(() => renameSync(holder, workshop))) return undefined;
+function takeOver(dir: string, holder: string, token: string): string | undefined {
+  const lock = dirname(holder);
+  const workshop = join(lock, token);
+  try {
+    if (!won(() => renameSync(holder, workshop))) return undefined;
+  } catch (error) {
+    if (errorCode(error) !== 'EACCES' || namesIn(lock).length !== 1) throw error;
+    // Another user died with it, as `sudo kr prune` may. Moving the whole lock away shuts that holder out just as well.
+    return won(() => renameSync(lock, join(dir, newSegmentId() + STAGING_SUFFIX))) ? create(dir, token) : undefined;
+  }
   discardSegmentsIn(workshop);
   return workshop;
 }
@@ -102,7 +109,7 @@ function removeWorkshop(workshop: string): void {
 export function tryLock(dir: string, staleMs: number): Lock | undefined {
   const holders = holdersIn(dir);
   if (holders.some((holder) => changedWithin(holder, staleMs))) return undefined;
-  const workshop = holders.length > 0 ? takeOver(holders[0], randomId()) : create(dir, randomId());
+  const workshop = holders.length > 0 ? takeOver(dir, holders[0], randomId()) : create(dir, randomId());
   if (workshop === undefined) return undefined;
 
   let lastBeatMs = 0;
