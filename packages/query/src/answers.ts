@@ -22,6 +22,10 @@ export interface Notices {
    * calls, and `calls` from the totals.
    */
   lost?: { rows: number; calls: number };
+  /** Of error groups: the errors whose details were recorded, but whose groups are past the 10,000 that are listed. */
+  ungroupedErrors?: number;
+  /** Of stalls: how many shorter ones expired from the files that these are in. */
+  expiredStalls?: number;
 }
 
 export interface Answer {
@@ -222,6 +226,8 @@ export interface SlowCall extends CallNode {
   callers: FunctionId[];
   /** Calls inside it that were left out, the shortest first, to bound the tree. */
   omitted: number;
+  /** There may be more than `omitted` counts: the search met its limit, or rows have expired or are damaged. */
+  partial?: true;
 }
 
 export interface SlowestOptions {
@@ -244,6 +250,8 @@ export interface StallReport {
   heldNs: number;
   /** Outermost first. `elapsedNs` is absent for a call that was not timed. */
   stack: (FunctionId & { line: number; id: number; elapsedNs?: number })[];
+  /** Calls that are left out of the middle of a very deep `stack`. */
+  omitted?: number;
 }
 
 export interface Stalls extends Answer {

@@ -91,7 +91,7 @@ export interface Paths extends Answer {
 
 export interface SlowRows extends Answer {
   /** Slowest first. `inside` holds each call's callees, in any order, and with each of them its caller. */
-  calls: { call: Call; run: RunLabels; callers: FunctionId[]; inside: Call[]; omitted: number }[];
+  calls: { call: Call; run: RunLabels; callers: FunctionId[]; inside: Call[]; omitted: number; partial?: true }[];
 }
 
 /** Rows of one thread, in the order in which they ended. Its arrays are reused for the next chunk. */

@@ -15,6 +15,8 @@ export interface TreeRoot<T> {
   /** Filled in: the longest calls inside it, each with its caller, and how many others were seen. */
   inside: T[];
   omitted: number;
+  /** Set if there may be others that were not seen. */
+  partial?: true;
 }
 
 interface Member<T> {
@@ -30,6 +32,8 @@ interface Growing<T> {
   /** Calls no longer than this were pushed out before, so need not be kept now. */
   floorNs: number;
   seen: number;
+  /** Some of its time lies in an archive. */
+  isArchived: boolean;
 }
 
 /** Past this many calls in all, only the callees of calls that are kept are looked for. */
@@ -37,6 +41,8 @@ const MAX_TRACKED_CALLS = 300_000;
 /** A call that lasted the whole run is searched in the blocks with the longest calls, up to this many rows. */
 const MAX_ROWS_SEARCHED = 500_000;
 const MAX_PASSES = 4;
+/** Retention keeps at least this many of the calls inside a slow one, so a smaller tree has lost none to that bound. */
+export const LEAST_KEPT_CALLEES = 10;
 
 function trim<T>(tree: Growing<T>, size: number): void {
   if (tree.members.length <= size) return;
@@ -70,11 +76,16 @@ interface Visit {
 }
 
 /** Marks the blocks in which a root's callees may have begun. */
-function markBlocks(visits: Visit[], { minMs, maxMs }: TreeRoot<unknown>): void {
+function markBlocks<T>(visits: Visit[], tree: Growing<T>): void {
+  const { minMs, maxMs } = tree.root;
   const near = visits.filter(({ entry }) => minMs <= entry.maxMs && entry.minMs <= maxMs);
+  tree.isArchived = near.some(({ segment }) => !segment.hasRows);
   let rows = 0;
   for (const visit of near.sort((a, b) => b.entry.maxDurationNs - a.entry.maxDurationNs)) {
-    if (rows >= MAX_ROWS_SEARCHED) return;
+    if (rows >= MAX_ROWS_SEARCHED) {
+      tree.root.partial = true;
+      return;
+    }
     visit.wanted = true;
     rows += visit.entry.rows;
   }
@@ -94,7 +105,7 @@ export function* findCallTrees<T>(
   const streams = new Map<string, { trees: Growing<T>[]; visits: Visit[] }>();
   for (const root of roots) {
     if (root.id === 0) continue;
-    const tree = { root, members: [], floorNs: -1, seen: 0 };
+    const tree = { root, members: [], floorNs: -1, seen: 0, isArchived: false };
     if (!streams.get(root.stream)?.trees.push(tree)) streams.set(root.stream, { trees: [tree], visits: [] });
   }
   for (const segment of segments) {
@@ -109,18 +120,22 @@ export function* findCallTrees<T>(
     const own = (id: number, tree: Growing<T>): void => void (owners.get(id)?.push(tree) ?? owners.set(id, [tree]));
     for (const [index, tree] of trees.entries()) {
       own(tree.root.id, tree);
-      markBlocks(visits, tree.root);
+      markBlocks(visits, tree);
       if (index % 256 === 255) yield;
     }
     // Rows are in the order in which calls ended, so going backwards meets callers first. Only a call that waited can
     // outlive its caller. It is met too early, and is found by going over the blocks again.
     const backwards = visits.filter(({ wanted }) => wanted).reverse();
+    let mayHaveMissed = false;
     for (let pass = 0, again = true; again && pass < MAX_PASSES; pass++) {
       const before = owners.size;
       let anyWaited = false;
       for (const { segment, entry } of backwards) {
-        if (!segment.readBlock(entry, block, EVERYTHING)) continue;
-        const { count, id, parentId, startNs, durationNs, busyNs } = block.rows;
+        if (!segment.readBlock(entry, block, EVERYTHING)) {
+          for (const { root } of trees) if (root.minMs <= entry.maxMs && entry.minMs <= root.maxMs) root.partial = true;
+          continue;
+        }
+        const { count, id, parentId, startNs, durationNs, selfNs, busyNs } = block.rows;
         for (let row = count - 1; row >= 0; row--) {
           if (parentId[row] === 0 || id[row] === 0) continue;
           const callers = owners.get(parentId[row]);
@@ -133,6 +148,7 @@ export function* findCallTrees<T>(
             const isKept = durationNs[row] > tree.floorNs;
             tree.seen++;
             if (isKept || owners.size < MAX_TRACKED_CALLS) own(id[row], tree);
+            else if (selfNs[row] < durationNs[row]) tree.root.partial = true;
             if (!isKept) continue;
             value ??= take(segment, entry, row);
             tree.members.push({ value, id: id[row], parentId: parentId[row], durationNs: durationNs[row] });
@@ -141,12 +157,14 @@ export function* findCallTrees<T>(
         }
         yield;
       }
-      again = anyWaited && owners.size > before && owners.size < MAX_TRACKED_CALLS;
+      mayHaveMissed = anyWaited && owners.size > before;
+      again = mayHaveMissed && owners.size < MAX_TRACKED_CALLS;
     }
     for (const tree of trees) {
       trim(tree, size);
       tree.root.inside = connected(tree);
       tree.root.omitted = tree.seen - tree.root.inside.length;
+      if (mayHaveMissed || (tree.isArchived && tree.seen >= LEAST_KEPT_CALLEES)) tree.root.partial = true;
     }
   }
 }

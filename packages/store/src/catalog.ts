@@ -55,6 +55,7 @@ export function refuseNewer(version: number | undefined, path: string): void {
 export class Catalog {
   replaces: string[] = [];
   lostFrames = 0;
+  expiredStalls = 0;
   /** By number. */
   readonly streams: Map<number, Stream> = new Map();
   readonly dictionaryFrames: FramePlace[] = [];

@@ -27,6 +27,9 @@ const MAX_TIME_MS = 8.64e15;
 
 const left = (cursor: Cursor): number => cursor.end - cursor.at;
 
+/** A last field, which is 0 where it is absent. */
+const takeOptional = (cursor: Cursor): number => (left(cursor) > 0 ? takeVarint(cursor) : 0);
+
 function takeList<T>(cursor: Cursor, take: (cursor: Cursor) => T): T[] {
   const list: T[] = [];
   for (let count = takeCount(cursor, left(cursor)); count > 0; count--) list.push(take(cursor));
@@ -44,21 +47,28 @@ function takeTime(cursor: Cursor): number {
   return ms;
 }
 
-export interface SegmentHead {
+/** What was left behind when a segment, or any that went into it, was made. */
+export interface Losses {
+  /** Frames that were damaged. */
+  lostFrames: number;
+  /** Stalls past those that an archive keeps. */
+  expiredStalls: number;
+}
+
+export interface SegmentHead extends Losses {
   /** Ids of the segments whose content this one holds. Readers ignore those from the moment this one appears. */
   replaces: string[];
-  /** Damaged frames that were left behind when those segments were read. */
-  lostFrames: number;
 }
 
 export function putSegmentHead(sink: Sink, head: SegmentHead): void {
   putVarint(sink, head.replaces.length);
   for (const id of head.replaces) putText(sink, id);
   putVarint(sink, head.lostFrames);
+  if (head.expiredStalls > 0) putVarint(sink, head.expiredStalls);
 }
 
 export function takeSegmentHead(cursor: Cursor): SegmentHead {
-  return { replaces: takeList(cursor, takeText), lostFrames: takeVarint(cursor) };
+  return { replaces: takeList(cursor, takeText), lostFrames: takeVarint(cursor), expiredStalls: takeOptional(cursor) };
 }
 
 /** Everything one writer wrote, in whichever segments it now lies. */
@@ -240,6 +250,8 @@ export interface StallHead {
   startNs: bigint;
   heldNs: number;
   stack: { site: number; id: number; elapsedNs: number }[];
+  /** Calls that are left out of the middle of the stack. */
+  omitted: number;
 }
 
 export function putStallHead(sink: Sink, head: StallHead): void {
@@ -249,6 +261,7 @@ export function putStallHead(sink: Sink, head: StallHead): void {
   putSigned(sink, baseMs);
   for (const field of [offsetNs, head.heldNs, head.stack.length]) putVarint(sink, field);
   for (const call of head.stack) for (const field of [call.site, call.id, call.elapsedNs + 1]) putVarint(sink, field);
+  if (head.omitted > 0) putVarint(sink, head.omitted);
 }
 
 export function takeStallHead(cursor: Cursor): StallHead {
@@ -262,6 +275,7 @@ export function takeStallHead(cursor: Cursor): StallHead {
       id: takeVarint(cursor),
       elapsedNs: takeVarint(cursor) - 1,
     })),
+    omitted: takeOptional(cursor),
   };
 }
 

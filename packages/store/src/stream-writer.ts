@@ -124,13 +124,14 @@ export class StreamWriter {
       segment.addBlock(block, origin);
     }
 
-    for (const { startNs, heldNs, stack } of this.#stalls.values()) {
+    for (const { startNs, heldNs, stack, omitted = 0 } of this.#stalls.values()) {
       if (startNs !== this.#lastStall.startNs) this.#lastStall = { startNs, number: this.#lastStall.number + 1 };
       segment.addStall({
         stream,
         number: this.#lastStall.number,
         startNs: joinEpoch(baseMs, Math.round(startNs) + offsetNs),
         heldNs: whole(heldNs),
+        omitted: whole(omitted),
         stack: stack.map(({ site, id, elapsedNs }) => ({
           site: ids.site(site),
           id,

@@ -77,6 +77,8 @@ export interface Stall {
   heldNs: number;
   /** Outermost first. `id` is 0 and `elapsedNs` -1 for a call that was not timed. */
   stack: { site: number; id: number; elapsedNs: number }[];
+  /** Calls that are left out of the middle of the stack. */
+  omitted?: number;
 }
 
 export interface StoreWriter {

@@ -50,11 +50,12 @@ export const command: Command = {
         const notes: Note[] = [];
         if (groups.length < answer.groups.length)
           notes.push({ text: `${countOf(answer.groups.length, 'group')} in all: \`--limit all\`` });
-        if (answer.withoutDetails > 0) {
+        const unrecorded = answer.withoutDetails - (answer.notices.ungroupedErrors ?? 0);
+        if (unrecorded > 0) {
           const worst = functions
             .filter((each) => each.errors > 0)
             .map((each) => `${each.name} (${formatCount(each.errors)})`);
-          const text = `No details for ${countOf(answer.withoutDetails, 'error')}. To record the type, message and stack, mark the function \`// @capture errors\`, or add \`{ "include": "src/**", "errors": true }\` to "rules" in kronicler.config.json.`;
+          const text = `No details for ${countOf(unrecorded, 'error')}. To record the type, message and stack, mark the function \`// @capture errors\`, or add \`{ "include": "src/**", "errors": true }\` to "rules" in kronicler.config.json.`;
           notes.push({ text, style: 'yellow' }, { text: `Most errors: ${worst.join(', ')}.` });
         }
         const blocks = groups.flatMap((group) => ['', ...groupLines(screen, group, input.has('full'))]);

@@ -4,7 +4,7 @@ import type { Command } from '../command.ts';
 import { reportNothing } from '../nothing-found.ts';
 import { printJson, withReader } from '../reader.ts';
 import { READER_FLAGS } from '../reader-flags.ts';
-import { print } from '../terminal/screen.ts';
+import { print, warn } from '../terminal/screen.ts';
 import { callsWithin } from '../views/call-groups.ts';
 import { caveatNotes, type Note, noteLines, noticeNotes } from '../views/notes.ts';
 import { type SlowCallView, slowCallLines, stallLines } from '../views/slow-call.ts';
@@ -44,7 +44,8 @@ export const command: Command = {
 
   run(input) {
     const full = input.has('full');
-    const limit = Math.min(MAX_LIMIT, input.count('limit') ?? DEFAULT_LIMIT[input.has('json') ? 'json' : 'text']);
+    const asked = input.count('limit') ?? DEFAULT_LIMIT[input.has('json') ? 'json' : 'text'];
+    const limit = Math.min(MAX_LIMIT, asked);
     return withReader(
       input,
       async (reader) => {
@@ -55,7 +56,11 @@ export const command: Command = {
           perFunction: varied ? PER_FUNCTION : undefined,
           treeSize: full ? TREE_SIZE.full : TREE_SIZE.usual,
         });
-        const stuck = (await stalls(source, filter)).stalls;
+        const { stalls: stuck, notices } = await stalls(source, filter);
+        answer.notices.expiredStalls = notices.expiredStalls;
+        if (asked > limit && answer.calls.length === limit) {
+          warn('a list has at most 1,000 calls. For every slow call: `kr export --min-duration TIME`');
+        }
         const usual = await stats(source, {
           ...filter,
           names: undefined,

@@ -53,7 +53,8 @@ export async function gatherFigures(
     histogram: logHistogram(histograms.get(functionKey(each)) ?? [], stepsFor(each.minNs, each.maxNs, HISTOGRAM_BARS)),
   }));
 
-  const hasErrors = stats.functions.some(({ errors }) => errors > 0);
+  const errors = stats.functions.some((each) => each.errors > 0) ? await query.errors(source, filter) : undefined;
+  const stalls = await query.stalls(source, filter);
   return {
     stats,
     top,
@@ -62,8 +63,13 @@ export async function gatherFigures(
     strayCalls: usualRange ? usual.strayCalls : 0,
     grid,
     points: onGrid(grid, series.lines[0]?.points),
-    errors: hasErrors ? (await query.errors(source, filter)).groups : [],
-    stalls: (await query.stalls(source, filter)).stalls,
-    notices: { ...stats.notices, rounded: stats.notices.rounded || series.notices.rounded },
+    errors: errors?.groups ?? [],
+    stalls: stalls.stalls,
+    notices: {
+      ...stats.notices,
+      rounded: stats.notices.rounded || series.notices.rounded,
+      ungroupedErrors: errors?.notices.ungroupedErrors,
+      expiredStalls: stalls.notices.expiredStalls,
+    },
   };
 }

@@ -1,6 +1,7 @@
 /** What must be said beside figures that are estimated, partial or not what they seem. */
 import type { Notices } from '@kronicler/query';
 import { countOf } from '@kronicler/query/figures';
+import { describeLeftOut } from '@kronicler/query/left-out';
 import { describeLost } from '@kronicler/query/lost';
 import { formatLocalTime } from '@kronicler/query/time';
 import { type Screen, type Style, warn } from '../terminal/screen.ts';
@@ -58,7 +59,7 @@ export function noticeNotes({ notices, dropped }: { notices: Notices; dropped?: 
   const { damaged, rowsExpiredBeforeNs, rounded, coarseClock, lost } = notices;
   const notes: Note[] = [];
   if (dropped) {
-    const text = `Dropped: ${countOf(dropped, 'call')} could not be stored, and these figures lack them. The ring was full or the disk refused; KRONICLER_OVERFLOW=wait makes the program wait for a full ring.`;
+    const text = `Dropped: ${countOf(dropped, 'call')} could not be stored, and these figures lack them. The ring was full, the disk refused, or a thread passed its limit on functions or depth; KRONICLER_OVERFLOW=wait makes the program wait for a full ring.`;
     notes.push({ text, style: 'yellow' });
   }
   if (damaged.length > 0) {
@@ -68,6 +69,7 @@ export function noticeNotes({ notices, dropped }: { notices: Notices; dropped?: 
     notes.push({ text, style: 'red' });
   }
   if (lost) notes.push({ text: describeLost(lost), style: 'yellow' });
+  for (const text of describeLeftOut(notices)) notes.push({ text, style: 'yellow' });
   if (rowsExpiredBeforeNs !== undefined) {
     const text = `Expired: rows from before ${formatLocalTime(rowsExpiredBeforeNs)} are gone, or never reached ClickHouse. A store keeps only its slowest calls. Totals and percentiles still count them; lists of calls, --exact, --errors and --min-duration do not.`;
     notes.push({ text });

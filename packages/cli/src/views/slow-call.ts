@@ -2,6 +2,7 @@
 import type { CallNode, FunctionId, FunctionStats, SlowCall, StallReport } from '@kronicler/query';
 import { formatDuration } from '@kronicler/query/duration';
 import { countOf, formatAmount, formatCount, formatShare } from '@kronicler/query/figures';
+import { describeOmitted } from '@kronicler/query/left-out';
 import { formatLocalTime } from '@kronicler/query/time';
 import { span } from '../terminal/bars.ts';
 import type { Screen } from '../terminal/screen.ts';
@@ -110,8 +111,7 @@ function verdict(root: SlowCall): string {
   const ns = isWaiting ? waitingNs : selfNs - waitingNs;
   const share =
     ns <= root.durationNs ? `${formatShare(ns / Math.max(1, root.durationNs))} of the call` : 'side by side';
-  const omitted = root.omitted > 0 ? ` The ${countOf(root.omitted, 'shortest call')} inside are left out.` : '';
-  return `${subject} ${isWaiting ? 'waited' : 'held the thread'} for ${formatDuration(ns)}, ${share}.${omitted}`;
+  return `${subject} ${isWaiting ? 'waited' : 'held the thread'} for ${formatDuration(ns)}, ${share}. ${describeOmitted(root)}`.trimEnd();
 }
 
 function heading(screen: Screen, lead: string, title: string, figure: string, when: string): string[] {
@@ -167,10 +167,11 @@ export function slowCallLines(view: SlowCallView, call: SlowCall, rank: number):
   ];
 }
 
-export function stallLines(screen: Screen, { run, startNs, heldNs, stack }: StallReport, full: boolean): string[] {
+export function stallLines(screen: Screen, stall: StallReport, full: boolean): string[] {
+  const { run, startNs, heldNs, stack, omitted = 0 } = stall;
   const cut = full ? 0 : Math.max(0, stack.length - STALL_FRAMES);
-  const frames =
-    cut === 0 ? stack : [...stack.slice(0, STALL_FRAMES / 2), undefined, ...stack.slice(-STALL_FRAMES / 2)];
+  const half = (stack.length - cut) / 2;
+  const frames = cut + omitted === 0 ? stack : [...stack.slice(0, half), undefined, ...stack.slice(-half)];
   const rows = frames.map((frame, depth) => ({
     frame,
     guide: depth === 0 ? '' : fitGuide(`${'  '.repeat(depth - 1)}└ `, screen.width),
@@ -182,7 +183,7 @@ export function stallLines(screen: Screen, { run, startNs, heldNs, stack }: Stal
       shrink: { cut: 'middle', to: 24 },
       cell: ({ frame, guide }) => ({
         before: guide,
-        text: frame?.name ?? `… ${cut} more`,
+        text: frame?.name ?? `… ${formatCount(cut + omitted)} more`,
         style: frame === stack.at(-1) ? 'red' : undefined,
       }),
     },

@@ -1,5 +1,6 @@
 /** What must be said beside figures that are partial or approximate. */
 import { countOf } from '@kronicler/query/figures';
+import { describeLeftOut } from '@kronicler/query/left-out';
 import { describeLost } from '@kronicler/query/lost';
 import { plain } from '@kronicler/query/plain-text';
 import type { ComponentChildren, VNode } from 'preact';
@@ -41,8 +42,8 @@ export function Notices({ of }: { of: (Noticed | undefined)[] }): VNode {
       )}
       {dropped > 0 && (
         <Notice tone="warning" title={`${countOf(dropped, 'call was', 'calls were')} dropped.`}>
-          These figures lack them. The ring was full or the disk refused; <code>KRONICLER_OVERFLOW=wait</code> makes the
-          program wait for a full ring.
+          These figures lack them. The ring was full, the disk refused, or a thread passed its limit on functions or
+          depth; <code>KRONICLER_OVERFLOW=wait</code> makes the program wait for a full ring.
         </Notice>
       )}
       {lost && (
@@ -50,6 +51,11 @@ export function Notices({ of }: { of: (Noticed | undefined)[] }): VNode {
           {describeLost(lost)}
         </Notice>
       )}
+      {[...new Set(all.flatMap(describeLeftOut))].map((text) => (
+        <Notice key={text} tone="warning" title="A limit was reached.">
+          {text}
+        </Notice>
+      ))}
       {expiredNs && (
         <Notice tone="plain" title={`Rows from before ${formatMoment(expiredNs)} have expired.`}>
           Totals and percentiles still count them. Of single calls, only the slowest are kept.

@@ -61,7 +61,8 @@ function Group({ group }: { group: Answer<'errors'>['groups'][number] }): VNode 
 }
 
 export function ErrorGroups({ loaded }: { loaded: Loaded<Answer<'errors'>> }): VNode {
-  const { groups = [], withoutDetails = 0 } = loaded.data ?? {};
+  const { groups = [], withoutDetails = 0, notices } = loaded.data ?? {};
+  const unrecorded = withoutDetails - (notices?.ungroupedErrors ?? 0);
   const [asked, setPage] = useState(1);
   const { page, shown } = pageOf(groups, asked, GROUPS_A_PAGE);
   const sheet = () =>
@@ -82,11 +83,11 @@ export function ErrorGroups({ loaded }: { loaded: Loaded<Answer<'errors'>> }): V
         )}
       </Await>
       <Pager page={page} total={groups.length} size={GROUPS_A_PAGE} onPage={setPage} />
-      {withoutDetails > 0 && (
+      {unrecorded > 0 && (
         <footer>
           <p>
-            {countOf(withoutDetails, 'error has', 'errors have')} no details here: they were not asked for, or have
-            expired. Mark a function <code>{'// @capture errors'}</code> to record their type, message and stack.
+            {countOf(unrecorded, 'error has', 'errors have')} no details here: they were not asked for, or have expired.
+            Mark a function <code>{'// @capture errors'}</code> to record their type, message and stack.
           </p>
         </footer>
       )}

@@ -113,7 +113,7 @@ export function SlowCalls(props: {
 }
 
 /** Its functions, outermost first, with the middle of a deep one left out. */
-function Stack({ stack }: Stall): VNode {
+function Stack({ stack, omitted = 0 }: Stall): VNode {
   if (stack.length === 0) return <span class="muted">Outside any captured function</span>;
   const shown = stack.length > 6 ? [...stack.slice(0, 2), undefined, ...stack.slice(-3)] : stack;
   return (
@@ -124,7 +124,7 @@ function Stack({ stack }: Stall): VNode {
             {labelOf(frame.name)}
           </a>
         ) : (
-          <span key={at}>{stack.length - 5} more</span>
+          <span key={at}>{stack.length + omitted - 5} more</span>
         ),
       )}
     </span>

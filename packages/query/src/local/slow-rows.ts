@@ -39,6 +39,6 @@ export function findSlowRows(scope: Scope, { limit, perFunction, treeSize }: Req
   const found = finish(search);
   const roots = treeSize > 0 ? found.map(({ root }) => root) : [];
   finish(findCallTrees(scope.segments, roots, treeSize, block, (segment, _entry, row) => callAt(segment, row)));
-  const calls = found.map(({ root: { inside, omitted }, ...rest }) => ({ ...rest, inside, omitted }));
+  const calls = found.map(({ root: { inside, omitted, partial }, ...rest }) => ({ ...rest, inside, omitted, partial }));
   return { calls, notices: scope.notices() };
 }

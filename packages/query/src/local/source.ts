@@ -2,8 +2,8 @@
 import { resolve } from 'node:path';
 import { HAS_DETAILS } from '@kronicler/store/heads';
 import { type Snapshot, StoreReader } from '@kronicler/store/reader';
-import type { ErrorGroup, Notices, Runs, SlowestOptions, Stalls } from '../answers.ts';
-import { addToErrorGroups } from '../error-groups.ts';
+import type { Notices, Row, Runs, SlowestOptions, Stalls } from '../answers.ts';
+import { groupErrors } from '../error-groups.ts';
 import type { Filter } from '../filter.ts';
 import { rowOf } from '../row.ts';
 import type {
@@ -65,11 +65,8 @@ export class LocalSource implements Source {
 
   errorGroups(filter: Filter): ErrorGroups {
     return this.#ask({ ...filter, errorsOnly: true }, (scope) => {
-      const groups = new Map<string, ErrorGroup>();
-      for (const chunk of chunksOf(scope, {}, ({ contents }) => (contents & HAS_DETAILS) !== 0)) {
-        for (const row of chunk.details.keys()) addToErrorGroups(groups, rowOf(chunk, row));
-      }
-      return { groups: [...groups.values()], notices: scope.notices() };
+      const { groups, ungrouped } = groupErrors(() => rowsWithDetails(scope));
+      return { groups, notices: { ...scope.notices(), ...(ungrouped > 0 && { ungroupedErrors: ungrouped }) } };
     });
   }
 
@@ -116,6 +113,12 @@ export class LocalSource implements Source {
         if (!scope.isSpoilt) return result;
       }
     });
+  }
+}
+
+function* rowsWithDetails(scope: Scope): Generator<Row> {
+  for (const chunk of chunksOf(scope, {}, ({ contents }) => (contents & HAS_DETAILS) !== 0)) {
+    for (const row of chunk.details.keys()) yield rowOf(chunk, row);
   }
 }
 

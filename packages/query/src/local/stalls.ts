@@ -1,3 +1,4 @@
+import type { StallHead } from '@kronicler/store/heads';
 import type { StallReport, Stalls } from '../answers.ts';
 import type { Scope } from './scope.ts';
 
@@ -7,8 +8,14 @@ export function listStalls(scope: Scope): Stalls {
   const { sinceNs, untilNs, errorsOnly, minDurationNs = 0 } = scope.filter;
   /** A stall that outlasts a segment is reported in the next too. */
   const longest = new Map<string, StallReport>();
+  let expiredStalls = 0;
   for (const segment of errorsOnly ? [] : scope.segments) {
-    for (const { stream, number, startNs, heldNs, stack } of segment.catalog.stalls.values()) {
+    const isAskedFor = ({ stream, startNs }: StallHead): boolean =>
+      scope.hasStream(segment, stream) && scope.containsMs(Number(startNs / 1_000_000n));
+    const { catalog } = segment;
+    if (catalog.expiredStalls > 0 && [...catalog.stalls.values()].some(isAskedFor))
+      expiredStalls += catalog.expiredStalls;
+    for (const { stream, number, startNs, heldNs, stack, omitted } of catalog.stalls.values()) {
       const { id, run } = segment.stream(stream);
       const key = `${id} ${number}`;
       if (!scope.hasRun(run) || heldNs < (longest.get(key)?.heldNs ?? 0)) continue;
@@ -17,7 +24,7 @@ export function listStalls(scope: Scope): Stalls {
         const { name, file, line } = sites[site] ?? LOST_SITE;
         return elapsedNs < 0 ? { name, file, line, id } : { name, file, line, id, elapsedNs };
       });
-      longest.set(key, { run, startNs, heldNs, stack: calls });
+      longest.set(key, { run, startNs, heldNs, stack: calls, ...(omitted > 0 && { omitted }) });
     }
   }
   const stalls = [...longest.values()].filter(
@@ -27,5 +34,6 @@ export function listStalls(scope: Scope): Stalls {
       (untilNs === undefined || startNs < untilNs) &&
       (!scope.selectsFunctions || stack.some(scope.selectsFunction)),
   );
-  return { stalls: stalls.sort((a, b) => b.heldNs - a.heldNs), notices: scope.notices() };
+  const notices = { ...scope.notices(), ...(expiredStalls > 0 && { expiredStalls }) };
+  return { stalls: stalls.sort((a, b) => b.heldNs - a.heldNs), notices };
 }

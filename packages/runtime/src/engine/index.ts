@@ -10,7 +10,7 @@ import { flushNow, flushThread } from './drain.ts';
 import type { Frame } from './frame.ts';
 import { enterRelay, frameEntry } from './frame-entries.ts';
 import { start } from './lifetime.ts';
-import { registerSite } from './sites.ts';
+import { dropCall, registerSite } from './sites.ts';
 import { memory, settings, surroundings, tops } from './start-up.ts';
 import { deliver } from './subscribers.ts';
 
@@ -25,7 +25,7 @@ export const enabled = true;
 export function site(file: string, name: string, line: number, flags: number, options: object = {}): Enter {
   if (flags & SITE_RELAY) return enterRelay;
   const id = registerSite(file, name, line, flags);
-  if (id === 0) return () => 0;
+  if (id === 0) return dropCall;
   const governed = settings.sampling && !(flags & SITE_MARKED);
   if (flags & SITE_DETAILED) return detailedEntry(id, flags, governed, options);
   if (flags & SITE_FRAMED) return frameEntry(id, flags, governed);

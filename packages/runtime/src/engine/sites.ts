@@ -2,10 +2,10 @@
 import { Buffer } from 'node:buffer';
 import type { Site } from '@kronicler/store/writing';
 import { SITE_MARKED } from '../contract.ts';
-import { MAX_NAME_LENGTH, MAX_SITES, SITE_COUNT } from '../layout.ts';
+import { DROPPED, MAX_NAME_LENGTH, MAX_SITES, SITE_COUNT } from '../layout.ts';
 import { readSite } from '../site-text.ts';
 import { warn } from '../warning.ts';
-import { control, memory } from './start-up.ts';
+import { control, counts, memory } from './start-up.ts';
 
 const text = Buffer.from(memory.siteText.buffer);
 const ends = memory.siteTextEnds;
@@ -21,7 +21,8 @@ export function registerSite(file: string, name: string, line: number, flags: nu
   const site = control[SITE_COUNT] + 1;
   const start = ends[site - 1];
   if (site >= MAX_SITES || start + Buffer.byteLength(entry) > text.length) {
-    if (!warned) warn(`this thread has called ${site - 1} captured functions, its limit. Others are not captured.`);
+    if (!warned)
+      warn(`this thread has called ${site - 1} captured functions, its limit. Calls of others are counted as drops.`);
     warned = true;
     return 0;
   }
@@ -31,13 +32,19 @@ export function registerSite(file: string, name: string, line: number, flags: nu
   return site;
 }
 
+/** The entry probe of a function that there was no room for. */
+export function dropCall(): 0 {
+  counts[DROPPED]++;
+  return 0;
+}
+
 const handSites = new Map<string, number>();
 
-/** The site of a span or a stopwatch, which has a name and no place. */
+/** The site of a span or a stopwatch, which has a name and no place. With no room for it, the call is dropped. */
 export function registerHandSite(name: string): number {
   const site = handSites.get(name) ?? registerSite('', name, 0, SITE_MARKED);
   if (site !== 0 && name.length <= MAX_NAME_LENGTH) handSites.set(name, site);
-  return site;
+  return site || dropCall();
 }
 
 type SitePlace = Omit<Site, 'marked'>;

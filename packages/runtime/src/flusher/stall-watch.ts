@@ -56,7 +56,6 @@ function readStack(memory: SharedMemory, nowNs: number): StackEntry[] {
       elapsedNs: timed ? Math.max(0, nowNs - startNs) : -1,
     });
   }
-  if (stack.length > MAX_REPORTED_CALLS) stack.splice(MAX_REPORTED_CALLS / 2, stack.length - MAX_REPORTED_CALLS);
   return stack;
 }
 
@@ -103,7 +102,9 @@ export function watchForStalls(
     } else if (nowNs >= nextReportNs) {
       nextReportNs = nowNs + thresholdNs * (heldNs < thresholdNs * SLOWER_AFTER ? 1 : SLOWER_AFTER);
       const stack = readStack(memory, nowNs);
-      if (stack.length > 0) listener.report({ startNs: sinceNs, heldNs, stack });
+      const omitted = Math.max(0, stack.length - MAX_REPORTED_CALLS);
+      stack.splice(MAX_REPORTED_CALLS / 2, omitted);
+      if (stack.length > 0) listener.report({ startNs: sinceNs, heldNs, stack, omitted });
     }
   };
 }

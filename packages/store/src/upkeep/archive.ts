@@ -1,9 +1,9 @@
 /** Rewrites segments as one that has their rollups, at a given coarseness, and of their rows only the slowest calls. */
 import { floorMs } from '../block.ts';
 import { EVERYTHING } from '../block-decoder.ts';
-import { findCallTrees, type TreeRoot } from '../call-trees.ts';
+import { findCallTrees, LEAST_KEPT_CALLEES, type TreeRoot } from '../call-trees.ts';
 import { type BlockEntry, leavesOf, type RollupNode } from '../catalog.ts';
-import { LEVEL_MS } from '../heads.ts';
+import { LEVEL_MS, type Losses } from '../heads.ts';
 import type { Addend } from '../rollup.ts';
 import { isSound } from '../rollup-check.ts';
 import { spanOf, sumInSteps } from '../rollup-parents.ts';
@@ -103,7 +103,7 @@ function* copySlowestCalls(segments: Segment[], packer: Packer, fromMs: number):
       return { stream: segment.stream(entry.stream).id, id: id[row], minMs, maxMs, inside: [], omitted: 0, entry, row };
     },
   });
-  const treeSize = share(KEPT_CALLEES, roots.length, 10, 200);
+  const treeSize = share(KEPT_CALLEES, roots.length, LEAST_KEPT_CALLEES, 200);
   yield* findCallTrees(segments, roots, treeSize, block, (_segment, entry, row) => ({ entry, row }));
 
   const kept = new Map<BlockEntry, Set<number>>();
@@ -123,8 +123,8 @@ function* copySlowestCalls(segments: Segment[], packer: Packer, fromMs: number):
   packer.endBlock();
 }
 
-/** Leaves out rollups that ended before `fromMs`. Returns how many frames were lost to damage. */
-export function* archive(segments: Segment[], packer: Packer, level: number, fromMs: number): Generator<void, number> {
+/** Leaves out rollups that ended before `fromMs`. Returns what was lost, to damage or to the bound on stalls. */
+export function* archive(segments: Segment[], packer: Packer, level: number, fromMs: number): Generator<void, Losses> {
   const lost = yield* copyRollups(segments, packer, level, fromMs);
   copyExtents(segments, packer.output, fromMs);
   yield* copySlowestCalls(segments, packer, fromMs);
@@ -133,5 +133,8 @@ export function* archive(segments: Segment[], packer: Packer, level: number, fro
     .filter(({ stall }) => Number(stall.startNs / 1_000_000n) >= fromMs)
     .sort((a, b) => b.stall.heldNs - a.stall.heldNs);
   for (const { segment, stall } of stalls.slice(0, KEPT_STALLS)) packer.copyStall(segment, stall);
-  return segments.reduce((sum, { catalog }) => sum + catalog.damage.size, lost);
+  return {
+    lostFrames: segments.reduce((sum, { catalog }) => sum + catalog.damage.size, lost),
+    expiredStalls: Math.max(0, stalls.length - KEPT_STALLS),
+  };
 }

@@ -15,6 +15,7 @@ import {
   type SegmentName,
   syncFolder,
 } from '../folder.ts';
+import type { Losses } from '../heads.ts';
 import { StoreReader } from '../reader.ts';
 import type { Segment } from '../segment.ts';
 import { SegmentWriter } from '../segment-writer.ts';
@@ -67,13 +68,20 @@ function* replace(
     const listed = new Set(listSegments(dir).map((file) => file.id));
     const lingering = segments.flatMap(({ catalog }) => catalog.replaces).filter((old) => listed.has(old));
     const replaces = [...inputs.map((input) => input.id), ...lingering];
-    const lostBefore = segments.reduce((sum, { catalog }) => sum + catalog.lostFrames, 0);
-    output.describe({ replaces, lostFrames: lostBefore });
+    const sumOf = (key: keyof Losses): number => segments.reduce((sum, { catalog }) => sum + catalog[key], 0);
+    const describe = ({ lostFrames, expiredStalls }: Losses): void =>
+      output.describe({
+        replaces,
+        lostFrames: sumOf('lostFrames') + lostFrames,
+        expiredStalls: sumOf('expiredStalls') + expiredStalls,
+      });
+    describe({ lostFrames: 0, expiredStalls: 0 });
     const packer = new Packer(output, job.kind !== 'archive');
-    const lost = yield* job.kind === 'archive'
-      ? archive(segments, packer, job.level, fromMs)
-      : repack(segments, packer, fromMs);
-    if (lost > 0) output.describe({ replaces, lostFrames: lostBefore + lost });
+    const losses =
+      job.kind === 'archive'
+        ? yield* archive(segments, packer, job.level, fromMs)
+        : { lostFrames: yield* repack(segments, packer, fromMs), expiredStalls: 0 };
+    if (losses.lostFrames + losses.expiredStalls > 0) describe(losses);
     yield* output.seal(true);
   } finally {
     output.abandon();

@@ -1,6 +1,7 @@
 /** One call. It is found by its function, run and start, which stay the same when the store is compacted. */
 import { formatDuration } from '@kronicler/query/duration';
-import { countOf, formatAmount, formatCount, formatShare } from '@kronicler/query/figures';
+import { formatAmount, formatCount, formatShare } from '@kronicler/query/figures';
+import { describeOmitted } from '@kronicler/query/left-out';
 import { plain } from '@kronicler/query/plain-text';
 import { formatIsoTime } from '@kronicler/query/time';
 import type { VNode } from 'preact';
@@ -20,7 +21,7 @@ import { stepsOf, Waterfall } from './waterfall.tsx';
 const MOST_CALLS = 500;
 
 function Found({ call }: { call: Answer<'slowest'>['calls'][number] }): VNode {
-  const { durationNs, selfNs, busyNs, run, callers, omitted } = call;
+  const { durationNs, selfNs, busyNs, run, callers, omitted, partial } = call;
   const statsUrl = urlOf('stats', { function: keyOf(call), run: run.id });
   const usual = useLoaded<Answer<'stats'>>(statsUrl, statsUrl, 0).data?.functions[0];
   const steps = stepsOf(call);
@@ -81,8 +82,8 @@ function Found({ call }: { call: Answer<'slowest'>['calls'][number] }): VNode {
         <Figure label="Waiting" value={formatDuration(durationNs - busyNs)}>
           {share(durationNs - busyNs)}
         </Figure>
-        <Figure label="Timed calls inside" value={formatCount(steps.length - 1 + omitted)}>
-          {omitted > 0 ? `${formatCount(steps.length - 1)} are shown` : 'all are shown'}
+        <Figure label="Timed calls inside" value={formatCount(steps.length - 1 + omitted) + (partial ? '+' : '')}>
+          {omitted > 0 || partial ? `${formatCount(steps.length - 1)} are shown` : 'all are shown'}
         </Figure>
       </Figures>
       <div class="pair">
@@ -130,9 +131,9 @@ function Found({ call }: { call: Answer<'slowest'>['calls'][number] }): VNode {
       </div>
       <Card title="Waterfall" hint="open a row for its details" tools={legend} sheet={sheet}>
         <Waterfall steps={steps} />
-        {omitted > 0 && (
+        {(omitted > 0 || partial) && (
           <footer>
-            <p>The {countOf(omitted, 'shortest call is', 'shortest calls are')} left out.</p>
+            <p>{describeOmitted(call)}</p>
           </footer>
         )}
         <CaveatNotes of={steps.map((step) => step.call)} />
