@@ -1,5 +1,5 @@
 /** Whatever goes wrong, ClickHouse ends with the answers of a twin store that nothing happened to. */
-import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import * as query from '../../packages/query/src/index.ts';
@@ -172,6 +172,23 @@ describe.skipIf(lacks('clickhouse-server'))('each call counts once', () => {
     serve();
     await ship(dir, (await faultyNetwork(server)).url('amnesia'));
     await ship(copy, url);
+    await expectEverything(url, twin);
+  });
+
+  test('when a cursor has no checksum, whether it is sound or not', async () => {
+    const { dir, twin, serve } = twins();
+    const url = server.url('unchecked');
+    for (const damage of [(json) => json, (json) => json.replace('"reach"', '"peach"'), () => '{}']) {
+      serve();
+      await ship(dir, url);
+      const files = readdirSync(join(dir, 'cursors'), { recursive: true }).map((name) => join(dir, 'cursors', name));
+      for (const file of files) {
+        if (file.endsWith('.crc32')) rmSync(file);
+        if (file.endsWith('.json')) writeFileSync(file, damage(readFileSync(file, 'utf8')));
+      }
+    }
+    serve();
+    await ship(dir, url);
     await expectEverything(url, twin);
   });
 

@@ -41,7 +41,9 @@ export class OtlpExporter implements Destination {
     const [ofMetrics, ofTraces] = [locations[0], locations[locations.length - 1]];
     this.location = [...new Set(locations)].join(' and ');
     this.notes = notes;
-    this.cursor = new Ledger(dir, cursorName('otlp-traces', ofTraces));
+    this.cursor = new Ledger(dir, cursorName('otlp-traces', ofTraces), (seen) =>
+      Object.values(seen).every(Number.isInteger),
+    );
     this.#reader = new StoreReader(dir);
     const counters = cursorName('otlp-metrics', ofMetrics);
     this.#counters = new StoreCounters(this.#reader, counters, readMetricsLimit(options.environment));

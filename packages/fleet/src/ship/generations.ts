@@ -30,6 +30,16 @@ export interface ShippingLedger {
   layout?: string;
 }
 
+/** For a ledger that has no checksum. It may throw for false. */
+export function isShippingLedger({ generations, sightings }: ShippingLedger): boolean {
+  const arePositions = (...positions: Position[]): boolean =>
+    positions.every(({ row, tally }) => Number.isInteger(row) && Number.isInteger(tally));
+  return (
+    Object.values(generations).every(({ origin, reach, missing }) => arePositions(origin, reach) && missing >= 0) &&
+    Object.values(sightings).every(({ end, run }) => arePositions(end) && /^-?\d+$/.test(run.startedNs))
+  );
+}
+
 export function sightingOf({ stream: { run }, end, minMs, maxMs }: Holding): Sighting {
   return { run: { ...run, startedNs: String(run.startedNs) }, end, minMs, maxMs };
 }

@@ -18,6 +18,7 @@ import { FleetError } from '../fleet-error.ts';
 import {
   callsLostBy,
   type Generation,
+  isShippingLedger,
   nextGeneration,
   recall,
   type ShippingLedger,
@@ -64,7 +65,7 @@ export class Shipper implements Destination {
 
   constructor(dir: string, address: Address, { rollupsOnly = false }: { rollupsOnly?: boolean } = {}) {
     this.location = address.location;
-    this.cursor = new Ledger(dir, cursorName('clickhouse', this.location));
+    this.cursor = new Ledger(dir, cursorName('clickhouse', this.location), isShippingLedger);
     this.#reader = new StoreReader(dir);
     this.#connection = new Connection(address, TIMEOUT_MS);
     this.#withRows = !rollupsOnly;
