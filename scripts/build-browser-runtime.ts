@@ -1,12 +1,16 @@
 /** Builds the runtime that the Vite plugin puts in pages. It is minified here, so its size is the same for everyone. */
 import { build } from 'rolldown';
 
-/** Gives each of the runtime's private members, which start with an underscore, a name of one letter. */
+/** The runtime's private members: those that start with an underscore, and these, which never go on the wire. */
+const PRIVATE =
+  /\b(?:_[a-z]\w+|children|close|failed|flags|frame|gap|heat|marked|parent|settle|step|truncated|untimed|weight)\b/g;
+
+/** Gives each private member a name of one letter. */
 function shortenMembers(code: string): string {
   const letters = 'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ';
-  const members = [...new Set(code.match(/(?<=\.)_[a-z]\w+/g))];
+  const members = [...new Set(code.match(PRIVATE))];
   if (members.length > letters.length) throw new Error('The browser runtime has more members than there are letters.');
-  return code.replace(/\b_[a-z]\w+/g, (name) => letters[members.indexOf(name)] ?? name);
+  return code.replace(PRIVATE, (name) => letters[members.indexOf(name)]);
 }
 
 export async function buildBrowserRuntime(): Promise<void> {
@@ -15,6 +19,6 @@ export async function buildBrowserRuntime(): Promise<void> {
     platform: 'browser',
     optimization: { inlineConst: { mode: 'all', pass: 3 } },
     plugins: [{ name: 'shorten-members', renderChunk: shortenMembers }],
-    output: { file: 'dist/runtime-browser.mjs', format: 'esm', minify: true },
+    output: { file: 'dist/runtime-browser.mjs', format: 'esm', minify: true, comments: false },
   });
 }

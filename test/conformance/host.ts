@@ -6,6 +6,14 @@ export const BUILD_FLAGS = ['--min-semi-space-size=64', '--max-semi-space-size=6
 
 export type Format = 'esm' | 'cjs';
 
+/** What the code is compiled down to. `newest` lowers nothing, and runs on the newest Node. */
+export type Target = 'es5' | 'es2015' | 'es2017' | 'node20' | 'newest';
+
+/** For `skips`: the same reason for each of these cases at each of these targets. */
+export function skipsAt(targets: Target[], cases: string[], reason: string): Record<string, string> {
+  return Object.fromEntries(targets.flatMap((target) => cases.map((name) => [`${name} at ${target}`, reason])));
+}
+
 /** What a case may ask of a host, beyond the JavaScript of Node 20. */
 export type Need =
   | 'typescript'
@@ -20,6 +28,8 @@ export type Need =
   | 'legacy-decorators'
   /** A `.cjs` file keeps its sloppy mode. */
   | 'sloppy'
+  /** The source of a function runs elsewhere, so it may not call a compiler's helpers. */
+  | 'no-helpers'
   /** A process of its own: the case is about how the program ends. */
   | 'process'
   /** The TypeScript compiler's source, several megabytes in one file. */
@@ -32,6 +42,7 @@ export interface Job {
   /** The program of case `x` goes to `<outDir>/x/main.js` (or `.mjs`, `.cjs`), with a source map. */
   outDir: string;
   format: Format;
+  target: Target;
   /** False for the plain build, which leaves the plugin out. */
   instrumented: boolean;
   /** What `kronicler.config.json` holds, for a plugin that cannot read it. */
@@ -50,9 +61,11 @@ export interface Host {
   install?(): string;
   /** The default is both. */
   formats?: Format[];
+  /** The targets that it is tried at besides `node20`, in `npm run test:hosts`. */
+  targets?: Target[];
   /** Needs that the host cannot meet even without Kronicler, each with the reason. */
   lacks?: Partial<Record<Need, string>>;
-  /** Single cases that it cannot run, each with the reason. */
+  /** Single cases that it cannot run even without Kronicler, as `name` or `name at target`, each with the reason. */
   skips?: Record<string, string>;
   /** Runs in a process of its own, once for each job. Import the compiler in here, so that listing hosts is cheap. */
   build?(job: Job): Promise<void> | void;

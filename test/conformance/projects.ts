@@ -3,14 +3,18 @@ import { join } from 'node:path';
 import type { Options } from '@kronicler/config';
 import { writeFiles } from '../support/project.ts';
 import type { Case } from './cases.ts';
-import type { Format, Job } from './host.ts';
+import type { Format, Job, Target } from './host.ts';
 
 export interface Project {
   job: Job;
   cases: Case[];
 }
 
-export function writeProjects(dir: string, cases: Case[], format: Format, instrumented: boolean, peers: string) {
+export function writeProjects(
+  dir: string,
+  cases: Case[],
+  { format, target, instrumented, peers }: { format: Format; target: Target; instrumented: boolean; peers: string },
+) {
   const groups = new Map<boolean, Case[]>();
   for (const item of cases) {
     // These two cannot be confined to a folder. No case minds the one that it did not ask for.
@@ -26,6 +30,7 @@ export function writeProjects(dir: string, cases: Case[], format: Format, instru
       root,
       outDir: `${root}-out`,
       format,
+      target,
       instrumented,
       options: mergeOptions(group),
       entries: Object.fromEntries(group.map(({ name, main }) => [`${name}/main`, join(root, name, main)])),
@@ -74,9 +79,10 @@ function withoutDecorator(text: string): string {
   return text.replace(ours, (match) => ' '.repeat(match.length));
 }
 
-function tsconfigOf({ format, outDir, files, legacyDecorators }: Job) {
+function tsconfigOf({ format, target, outDir, files, legacyDecorators }: Job) {
   const compilerOptions = {
-    target: 'es2022',
+    target: { node20: 'es2022', newest: 'esnext' }[target] ?? target,
+    downlevelIteration: target === 'es5' || undefined,
     module: 'nodenext',
     esModuleInterop: format === 'cjs' || undefined,
     allowJs: true,

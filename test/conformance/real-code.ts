@@ -84,7 +84,7 @@ function libraryCases(): Case[] {
 export async function realCodeCases(isWanted: (item: Case) => boolean): Promise<Case[]> {
   const cases = libraryCases().filter(isWanted);
   const inFormat = (format) => cases.filter(({ formats }) => formats.includes(format));
-  const results = await runHost('register', register, [
+  const results = await runHost('register', register, 'node20', [
     ['esm', inFormat('esm')],
     ['cjs', inFormat('cjs')],
   ]);

@@ -1,9 +1,10 @@
 /** Builds cases with one host, plain and instrumented, and runs them. */
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { installNode } from '../support/peers.ts';
 import { makeProject, NODE, ROOT, removeFolder, start, writeFiles } from '../support/project.ts';
 import { type Case, splitSections } from './cases.ts';
-import { BUILD_FLAGS, type Format, type Host } from './host.ts';
+import { BUILD_FLAGS, type Format, type Host, type Target } from './host.ts';
 import { type Project, writeProjects } from './projects.ts';
 import { type Calls, callsOfCase, readCalls } from './recorded-calls.ts';
 
@@ -23,7 +24,7 @@ const HERE = join(ROOT, 'test/conformance');
 const TIMEOUT_MS = 280_000;
 
 /** The results, by format and then by case. `KEEP=1` leaves the projects on disk. */
-export async function runHost(name: string, host: Host, casesByFormat: [Format, Case[]][]) {
+export async function runHost(name: string, host: Host, target: Target, casesByFormat: [Format, Case[]][]) {
   const peers = host.install?.() ?? ROOT;
   const dir = makeProject();
   try {
@@ -33,11 +34,9 @@ export async function runHost(name: string, host: Host, casesByFormat: [Format, 
       plain: writeProjects(
         dir,
         cases.filter(({ plainOutput }) => !plainOutput),
-        format,
-        false,
-        peers,
+        { format, target, instrumented: false, peers },
       ),
-      instrumented: writeProjects(dir, cases, format, true, peers),
+      instrumented: writeProjects(dir, cases, { format, target, instrumented: true, peers }),
     }));
     if (host.build) {
       const jobs = matrix.flatMap(({ plain, instrumented }) => [...plain, ...instrumented]).map(({ job }) => job);
@@ -96,7 +95,7 @@ async function run(host: Host, projects: Project[], store: string) {
   ]);
   for (const batch of batches.filter(({ length }) => length > 0)) {
     const [{ job }] = batch;
-    const [command, ...flags] = host.command?.(job) ?? [NODE];
+    const [command, ...flags] = host.command?.(job) ?? [job.target === 'newest' ? installNode(26) : NODE];
     const args = [join(HERE, 'driver.cjs'), job.format, ...batch.map(({ name, file }) => `${name}=${file}`)];
     const env = {
       KRONICLER_DIR: store,

@@ -14,7 +14,9 @@ import { serveSite } from './site.ts';
 
 const BEYOND_A_BUNDLE = ['process', 'sloppy', 'standard-decorators', 'large'];
 const cases = [...readCases(), ...generatedCases(1, 24)].filter(
-  ({ needs, files }) =>
+  ({ name, needs, files }) =>
+    // docs/marking.md lists this difference.
+    name !== 'own-promise' &&
     !needs.some((need) => BEYOND_A_BUNDLE.includes(need)) &&
     !/node:|process\.|Buffer/.test(Object.values(files).join()),
 );
@@ -58,7 +60,12 @@ describeWithBrowser('the conformance cases in Chromium', () => {
     const storeDir = join(dir, 'store');
     try {
       for (const kind of ['plain', 'instrumented']) {
-        for (const [at, project] of writeProjects(dir, cases, 'esm', kind !== 'plain', dir).entries()) {
+        for (const [at, project] of writeProjects(dir, cases, {
+          format: 'esm',
+          target: 'node20',
+          instrumented: kind !== 'plain',
+          peers: dir,
+        }).entries()) {
           const { root, outDir, entries } = project.job;
           writeFiles(root, { 'finish.js': '// @capture\nexport function finish() {}' });
           await build({

@@ -7,7 +7,7 @@ import { fingerprint } from './fingerprint.ts';
 
 /** The Babel plugin: `plugins: [['kronicler/babel', options]]`. */
 export default function kronicler(api: object, options?: Options, dirname?: string): { name: string; visitor: object } {
-  return { name: 'kronicler', visitor: {}, ...createPlugin(api as BabelApi, options, dirname ?? process.cwd()) };
+  return { name: 'kronicler', ...createPlugin(api as BabelApi, options, dirname ?? process.cwd()) };
 }
 
 // Both tools load this module before they look in their caches, but call the plugin only on a miss.

@@ -10,6 +10,7 @@ export interface TransformRequest {
   wantsMap: boolean;
   warn(message: string): void;
   originalLine?: PlanOptions['originalLine'];
+  renamesInBlocks?: boolean;
   fastRefresh?: boolean;
 }
 

@@ -35,7 +35,11 @@ export function bundlerPlugin(options: Options, { name, cwd, isModule, wantsMap 
     enforce: 'pre',
     transformInclude: files.accepts,
     transform(code, id) {
-      return files.transform(code, id, { wantsMap, warn: (message) => this.warn(message) });
+      return files.transform(code, id, {
+        wantsMap,
+        warn: (message) => this.warn(message),
+        renamesInBlocks: name === 'esbuild',
+      });
     },
   };
   return { settings, files, hooks };

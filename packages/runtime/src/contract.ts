@@ -26,14 +26,18 @@ export interface FrameV1 {
   fail(error?: unknown): void;
   /** The last probe of every call. */
   exit(): void;
+  /** Gives `value` back. Called unbound. */
+  same(value: unknown): unknown;
   /** An iterable that yields `step` once and reports how the generator was resumed. */
   hand(step: IteratorResult<unknown>): Iterable<unknown>;
   /** Stands in for the operand of `yield*` in a generator. */
   iterate(iterable: unknown): unknown;
-  /** Stands in for the operand of `for await`, and of `yield*` in an async generator. */
-  iterateAsync(iterable: unknown): unknown;
+  /** Stands in for the operand of `for await`, and of `yield*` in an async generator. `subject` starts its error. */
+  iterateAsync(iterable: unknown, subject?: string): unknown;
   /** Stands in for the resource of `await using`. `shared`: its scope declares another such resource. */
-  dispose(resource: unknown, shared: boolean): unknown;
+  dispose(resource: unknown, shared?: boolean): unknown;
+  /** Declared with `using` after a `dispose` that has no `shared`. It says when a missing resource is awaited. */
+  waiter(resource: unknown): unknown;
 }
 
 /** An entry probe. It returns 0 when the call is not captured. Only a site that records arguments passes any. */

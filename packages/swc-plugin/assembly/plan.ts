@@ -27,6 +27,8 @@ export class Plan {
   sites: Site[] = [];
   /** `@capture` decorators, and the imports that only they used. */
   removals: Node[] = [];
+  /** The object literals whose methods use `super`. */
+  objectsWithSuper: Node[] = [];
 
   constructor(public file: string) {}
 }
@@ -51,6 +53,8 @@ export class Site {
   /** The runtime is given what it throws. */
   keepsError: bool = false;
   shape: SiteShape = SiteShape.Direct;
+  /** A `return` is nested in a function that suspends. */
+  returnsFromBlock: bool = false;
   /** A block, or an arrow's concise body. */
   body: Node = NONE;
   /** The first statement that goes inside `try`. */
@@ -68,6 +72,12 @@ export class Site {
 export enum StepKind {
   Return,
   Await,
+  /** An `await` whose value is iterated. It stays as errors quote it, and another step has its RESUME. */
+  Wait,
+  /** A statement that RESUME follows. */
+  ResumeAfter,
+  /** A loop that suspends in its head. */
+  ResumingLoop,
   /** Also `yield*`. */
   Yield,
   /** A `catch` or `finally` block that starts with RESUME. */

@@ -5,6 +5,6 @@ export type { Rewritten, SourceMap } from './emit/edits.ts';
 export { footerCode, headerCode, RUNTIME_GLOBAL, RUNTIME_MODULE, siteBinding } from './emit/file-code.ts';
 export { type RewriteOptions, rewrite } from './emit/rewrite.ts';
 export { contentCode } from './emit/site-code.ts';
-export { leavingCode } from './emit/step-code.ts';
+export { identityCode, iteratingCode, leavingCode, quotedCode, resourceCode } from './emit/step-code.ts';
 export { compileRules, type FileRules } from './file-rules.ts';
 export * from './plan.ts';

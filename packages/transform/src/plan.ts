@@ -73,6 +73,10 @@ export interface Site {
    * - `direct`: the statements go straight in `try`, and any `return` stays a `return`.
    */
   shape: 'concise' | 'labelled' | 'direct';
+  /** A `return` is nested in a function that suspends. */
+  returnsFromBlock: boolean;
+  /** The constructor of a class that extends another. */
+  isDerived: boolean;
   /** The expression of a `concise` site. */
   result?: Operand;
   /** Function declarations that would clash inside `try`, in source order. */
@@ -91,7 +95,7 @@ export interface HookCall {
 }
 
 export interface Operand extends Span {
-  /** An anonymous function or class, which would take the name of a variable that it is assigned to. */
+  /** It is or may give an anonymous function or class, which would be named after a variable that it is assigned to. */
   anonymous: boolean;
 }
 
@@ -103,10 +107,12 @@ export interface Hoist extends Span {
   signatures: Span[];
 }
 
-/** An `await` or `yield` expression. The two flags matter only to text, where semicolons may be left out. */
+/** An `await` or `yield` expression. The first two flags matter only to text, where semicolons may be left out. */
 export interface Suspension extends Span {
   startsStatement: boolean;
   endsStatement: boolean;
+  /** An error's message may quote it, as it does a callee. */
+  quoted: boolean;
 }
 
 export interface Resource extends Span {
@@ -120,14 +126,20 @@ export interface Resource extends Span {
 export type Step =
   | ({ kind: 'return'; operand?: Operand } & Span)
   | ({ kind: 'await'; operand: Operand } & Suspension)
+  /** An `await` whose value is iterated. It stays as errors quote it, and another step has its RESUME. */
+  | ({ kind: 'wait'; operand: Operand } & Span)
+  /** A statement that RESUME follows. `var` may be where only one statement can stand. */
+  | ({ kind: 'resume-after'; needsBlock: boolean } & Span)
   | ({ kind: 'yield'; operand?: Operand } & Suspension)
   | ({ kind: 'yield*'; operand: Operand } & Suspension)
   /** A `catch` or `finally` block that starts with RESUME. */
   | ({ kind: 'resume' } & Span)
   /** A `finally` block that holds a `return`, and so saves `$r` and restores it. */
   | ({ kind: 'keep-result'; slot: number } & Span)
-  /** The span includes the loop's labels. */
-  | ({ kind: 'for-await'; operand: Operand; body: Span } & Span)
+  /** A loop that suspends in its head, with its labels. */
+  | ({ kind: 'resuming-loop'; body: Span } & Span)
+  /** The operand of `for await`. `subject` is how an error's message starts if it is not iterable. */
+  | ({ kind: 'for-await'; operand: Operand; subject: string } & Span)
   /** A block, other than the function's body, that declares an `await using` resource. */
   | ({ kind: 'resource-block' } & Span)
   /** An `await using` declaration. */

@@ -5,17 +5,19 @@ import { compilerModules } from '../../support/compilers.ts';
 import { writeFiles } from '../../support/project.ts';
 import type { Host } from '../host.ts';
 
+const TARGETS = { es5: { ie: '11' }, es2017: { chrome: '58' }, node20: { node: '20' }, newest: { chrome: '150' } };
+
 export function babelHost(set: string): Host {
   return {
     install: () => compilerModules(set),
-    build({ root, outDir, format, instrumented, files, legacyDecorators, peers }) {
+    build({ root, outDir, format, target, instrumented, files, legacyDecorators, peers }) {
       const require = createRequire(join(peers, 'index.js'));
       const babel = require('@babel/core');
       const named = (name, options = {}) => [require.resolve(`@babel/${name}`), options];
       const options = {
         configFile: false,
         sourceMaps: true,
-        targets: { node: '20' },
+        targets: TARGETS[target],
         plugins: [
           ...(instrumented ? ['kronicler/babel'] : []),
           named('plugin-proposal-decorators', { version: legacyDecorators ? 'legacy' : '2023-11' }),

@@ -1,3 +1,3 @@
 import { tscHost } from './tsc.ts';
 
-export default tscHost('typescript-7', 'kr tsc');
+export default { ...tscHost('typescript-7', 'kr tsc'), targets: ['es2015'] };

@@ -5,11 +5,12 @@ import { writeFiles } from '../../support/project.ts';
 import { installSwc } from '../../support/swc-peers.ts';
 import type { Format, Host, Job } from '../host.ts';
 
-export function jscOptions({ legacyDecorators, instrumented }: Job, file: string, plugin, runPluginFirst: boolean) {
+export function jscOptions(job: Job, file: string, plugin, runPluginFirst: boolean) {
+  const { legacyDecorators, instrumented, target } = job;
   const syntax = /\.[cm]?tsx?$/.test(file) ? 'typescript' : 'ecmascript';
   const jsx = { [syntax === 'typescript' ? 'tsx' : 'jsx']: file.endsWith('x') };
   return {
-    target: 'es2022',
+    target: { node20: 'es2022', newest: 'esnext' }[target] ?? target,
     parser: { syntax, decorators: true, ...jsx },
     transform: {
       react: { pragma: 'h' },

@@ -1,6 +1,7 @@
 /** Builds Babel's nodes from a template. They have no location, so coverage tools do not count them. */
 import type { Node } from 'oxc-parser';
 import { type Template, unknownSyntax } from '../tree/template.ts';
+import { movedBodies } from './keep-names.ts';
 import type { BabelNode } from './node.ts';
 
 export function build({ nodes, hole, renamed }: Template, filling: BabelNode[] = []): BabelNode[] {
@@ -30,6 +31,12 @@ export function build({ nodes, hole, renamed }: Template, filling: BabelNode[] =
         };
       case 'ParenthesizedExpression':
         return one(node.expression);
+      case 'ChainExpression':
+        // Always one optional call. Babel prints the parentheses that end it round a sequence, wherever it stands.
+        return {
+          type: 'SequenceExpression',
+          expressions: [{ ...one(node.expression), type: 'OptionalCallExpression' }],
+        };
       case 'Literal':
         if (node.value === null) return { type: 'NullLiteral' };
         if (!LITERALS[typeof node.value]) throw unknownSyntax(node);
@@ -44,8 +51,11 @@ export function build({ nodes, hole, renamed }: Template, filling: BabelNode[] =
         // Coverage counts an arrow's expression as a statement, which this now is.
         return { type: node.type, expression, loc: holesFilled > before ? filling[0].loc : undefined };
       }
-      case 'BlockStatement':
-        return block(list(node.body));
+      case 'BlockStatement': {
+        const built = block(list(node.body));
+        if (filling.length > 0 && built.body.includes(filling[0])) movedBodies.add(built);
+        return built;
+      }
     }
     // In all else that is emitted, Babel's tree is the standard one.
     const built: BabelNode = { type: node.type };

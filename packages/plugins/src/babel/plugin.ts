@@ -7,11 +7,16 @@ import { isInModulePackage } from '../package-type.ts';
 import { createPlanner, warnOfOtherTree } from '../tree/planner.ts';
 import { applyPlan } from './apply.ts';
 import { dialectOf } from './dialect.ts';
+import { keepNames } from './keep-names.ts';
 import { writeSettingsFile } from './loader-cache.ts';
 import type { BabelApi, BabelFile } from './node.ts';
 
 /** `dirname` is the folder of the Babel config that names the plugin. */
-export function createPlugin(api: BabelApi, options: unknown, dirname: string): { pre(file: BabelFile): void } {
+export function createPlugin(
+  api: BabelApi,
+  options: unknown,
+  dirname: string,
+): { pre(file: BabelFile): void; visitor: object } {
   api.assertVersion('^7.0.0 || ^8.0.0');
   // A shared preset's folder is not the project's.
   const cwd = dirname.split(sep).includes('node_modules') ? undefined : dirname;
@@ -39,5 +44,5 @@ export function createPlugin(api: BabelApi, options: unknown, dirname: string): 
 
   // @babel/register keys its cache on the JSON of the loaded plugin.
   pre.toJSON = () => fingerprint(settings);
-  return { pre };
+  return { pre, visitor: { BlockStatement: keepNames } };
 }

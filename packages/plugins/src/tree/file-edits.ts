@@ -25,7 +25,7 @@ export function fileEdits(plan: Plan): FileEdits {
   const edits: TreeEdit[] = [];
   for (const [index, site] of plan.sites.entries()) {
     const { open, close } = contentCode(plan, site, binding);
-    const content = site.result ? valueCode(site.result, templates.hole) : templates.hole;
+    const content = site.result ? valueCode(site.result, templates.hole, $) : templates.hole;
     const template = {
       ...templates.plainStatements(open + content + close),
       renamed: { [binding]: siteBinding(plan, index) },

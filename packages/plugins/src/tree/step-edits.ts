@@ -1,9 +1,12 @@
 /** The edits inside a site, for trees. docs/emitted-code.md gives the code, and `step-code.ts` the same for text. */
 import {
   type Hoist,
+  identityCode,
+  iteratingCode,
   leavingCode,
   type Operand,
-  type Resource,
+  quotedCode,
+  resourceCode,
   SITE_ASYNC,
   SITE_GENERATOR,
   type Site,
@@ -18,9 +21,9 @@ export function aimAt(target: Target, { start, end }: Span): Pick<TreeEdit, 'tar
 }
 
 /** An operand, made safe on the right of `=`. */
-export function valueCode(operand: Operand | undefined, hole: string): string {
+export function valueCode(operand: Operand | undefined, hole: string, $: string): string {
   if (!operand) return 'void 0';
-  return operand.anonymous ? `(0,${hole})` : hole;
+  return operand.anonymous ? `(${identityCode($)})(${hole})` : hole;
 }
 
 export function hoistEdit(hoist: Hoist, maker: string, templates: Templates): TreeEdit {
@@ -30,11 +33,18 @@ export function hoistEdit(hoist: Hoist, maker: string, templates: Templates): Tr
 }
 
 export function stepEdits(step: Step, site: Site, $: string, templates: Templates): TreeEdit[] {
+  const edits = innerEdits(step, site, $, templates);
+  if (step.kind === 'wait' || !('quoted' in step && step.quoted)) return edits;
+  const template = templates.expression(`((${$}v)=${templates.hole}${quotedCode($)}`);
+  return [{ ...aimAt('suspension', step), action: 'wrap', template }, ...edits];
+}
+
+function innerEdits(step: Step, site: Site, $: string, templates: Templates): TreeEdit[] {
   const [f, v, r, x] = [`${$}f`, `${$}v`, `${$}r`, templates.hole];
   const isAsync = (site.flags & SITE_ASYNC) !== 0;
   const resume = `${f}&&${f}.resume()`;
   const thenResume = `finally{${resume}}`;
-  const here = aimAt(['await', 'yield', 'yield*'].includes(step.kind) ? 'suspension' : 'statement', step);
+  const here = aimAt(['await', 'wait', 'yield', 'yield*'].includes(step.kind) ? 'suspension' : 'statement', step);
 
   const statements = (action: 'content' | 'wrap' | 'replace', code: string, at = here): TreeEdit => ({
     ...at,
@@ -47,53 +57,60 @@ export function stepEdits(step: Step, site: Site, $: string, templates: Template
     template: templates.expression(code),
   });
   const hold = (operand: Operand, then: string, at = here): TreeEdit =>
-    expression('operand', `(${v}=${valueCode(operand, x)},${then})`, at);
-  const resumeAfter = (): TreeEdit => expression('wrap', `(${v}=${x},${resume},${v})`);
-  const standIn = ({ name, slot }: Resource, shared: boolean): string =>
-    `await using ${$}d${slot}=${f}?${f}.dispose(${name},${shared}):${name}`;
+    expression('operand', `((${v})=${valueCode(operand, x, $)},${then})`, at);
+  const resumeAfter = (): TreeEdit => expression('wrap', `((${v})=${x},${resume},${v})`);
 
   switch (step.kind) {
     case 'return': {
       if (isAsync && site.flags & SITE_GENERATOR) {
         return step.operand ? [hold(step.operand, `${f}&&${f}.wait(),${v}`)] : [];
       }
-      return [statements('replace', `${r}=${valueCode(step.operand, x)};${leavingCode(site, $)}`)];
+      return [statements('replace', `(${r})=${valueCode(step.operand, x, $)};${leavingCode(site, $)}`)];
     }
     case 'await':
       return [resumeAfter(), hold(step.operand, `${f}&&${f}.wait(),${v}`)];
+    case 'wait':
+      return [hold(step.operand, `${f}&&${f}.wait(),${v}`)];
+    case 'resume-after':
+      return [statements('wrap', `${x};${resume}`)];
     case 'yield': {
       if (!isAsync) {
         const hand = `${f}?yield*${f}.hand({value:${v},done:false}):yield ${v}`;
-        return [expression('replace', `(${v}=${valueCode(step.operand, x)},${hand})`)];
+        return [expression('replace', `((${v})=${valueCode(step.operand, x, $)},${hand})`)];
       }
       const pause = `${f}&&${f}.pause()`;
       if (step.operand) return [resumeAfter(), hold(step.operand, `${pause},${v}`)];
       return [resumeAfter(), expression('replace', `yield(${pause},void 0)`)];
     }
     case 'yield*': {
-      const operand = hold(step.operand, `${f}?${f}.${isAsync ? 'iterateAsync' : 'iterate'}(${v}):${v}`);
+      const operand = hold(step.operand, iteratingCode(isAsync ? 'iterateAsync' : 'iterate', $));
       return isAsync ? [resumeAfter(), operand] : [operand];
     }
     case 'resume':
       return [statements('content', `${resume};${x}`)];
     case 'keep-result':
       return [statements('content', `var ${$}s${step.slot}=${r};${x};${r}=${$}s${step.slot}`)];
-    case 'for-await':
+    case 'resuming-loop':
       return [
         statements('wrap', `try{${x}}${thenResume}`),
-        hold(step.operand, `${f}?${f}.iterateAsync(${v}):${v}`, { ...here, anchor: step.operand.start }),
         statements('wrap', `{${resume};${x}}`, aimAt('statement', step.body)),
       ];
+    case 'for-await':
+      return [hold(step.operand, iteratingCode('iterateAsync', $, step.subject))];
     case 'resource-block':
       return [statements('content', `try{${x}}${thenResume}`)];
     case 'resources': {
-      const standIns = step.resources.map((resource) => templates.statements(standIn(resource, step.shared)));
+      const standIns = step.resources.map((resource) => templates.statements(resourceCode(resource, step.shared, $)));
       return [{ ...here, action: 'resources', templates: standIns }];
     }
     case 'loop-resource':
       return [
         { ...here, end: step.body.end, action: 'loop-constant' },
-        statements('wrap', `{try{${standIn(step.resource, false)};${x}}${thenResume}}`, aimAt('statement', step.body)),
+        statements(
+          'wrap',
+          `{try{${resourceCode(step.resource, false, $)};${x}}${thenResume}}`,
+          aimAt('statement', step.body),
+        ),
       ];
     case 'leave':
       return [statements('wrap', `{${f}&&${f}.leave();${x}}`)];

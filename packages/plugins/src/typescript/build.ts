@@ -1,5 +1,5 @@
 /** Builds TypeScript's nodes from a template. */
-import type { Node } from 'oxc-parser';
+import type { CatchClause, Node } from 'oxc-parser';
 import type * as TS from 'typescript';
 import { type Template, unknownSyntax } from '../tree/template.ts';
 import type { Compiler } from './compiler.ts';
@@ -27,7 +27,15 @@ export function createBuilder(ts: Compiler): Builder {
     '||': Kind.BarBarToken,
     '==': Kind.EqualsEqualsToken,
     '!=': Kind.ExclamationEqualsToken,
+    '!==': Kind.ExclamationEqualsEqualsToken,
   };
+  const variableFlags: Record<string, TS.NodeFlags | undefined> = {
+    var: NodeFlags.None,
+    using: NodeFlags.Using,
+    'await using': NodeFlags.AwaitUsing,
+  };
+  /** The parameter of the `catch` being built. */
+  let caught: { name: string; variable: TS.Identifier } | undefined;
   let template: Template;
   let filling: Filling;
 
@@ -38,6 +46,7 @@ export function createBuilder(ts: Compiler): Builder {
 
   function name(node: Node): TS.Identifier {
     if (node.type !== 'Identifier') throw unknownSyntax(node);
+    if (node.name === caught?.name) return caught.variable;
     const { renamed } = template;
     return f.createIdentifier(renamed && Object.hasOwn(renamed, node.name) ? renamed[node.name] : node.name);
   }
@@ -57,6 +66,15 @@ export function createBuilder(ts: Compiler): Builder {
     return filling.from && body.some(isHole) ? ts.setOriginalNode(built, filling.from) : built;
   }
 
+  /** At ES5 tsc renames the parameter, and finds its uses through the checker unless it made the name itself. */
+  function catchClause({ param, body }: CatchClause): TS.CatchClause {
+    const { text } = name(param ?? body);
+    caught = { name: text, variable: f.createUniqueName(text) };
+    const clause = f.createCatchClause(caught.variable, block(body));
+    caught = undefined;
+    return clause;
+  }
+
   function parameters(nodes: Node[]): TS.ParameterDeclaration[] {
     return nodes.map((node) => f.createParameterDeclaration(undefined, undefined, name(node)));
   }
@@ -66,20 +84,19 @@ export function createBuilder(ts: Compiler): Builder {
       case 'ExpressionStatement':
         return f.createExpressionStatement(expression(node.expression));
       case 'VariableDeclaration': {
-        if (node.kind !== 'var' && node.kind !== 'await using') break;
+        const flags = variableFlags[node.kind];
+        if (flags === undefined) break;
         const declarations = node.declarations.map(({ id, init }) =>
           f.createVariableDeclaration(name(id), undefined, undefined, optional(init)),
         );
-        const flags = node.kind === 'var' ? NodeFlags.None : NodeFlags.AwaitUsing;
         return f.createVariableStatement(undefined, f.createVariableDeclarationList(declarations, flags));
       }
       case 'BlockStatement':
         return block(node);
       case 'TryStatement': {
         const { handler, finalizer } = node;
-        const caught =
-          handler && f.createCatchClause(handler.param ? name(handler.param) : undefined, block(handler.body));
-        return f.createTryStatement(block(node.block), caught ?? undefined, finalizer ? block(finalizer) : undefined);
+        const clause = handler ? catchClause(handler) : undefined;
+        return f.createTryStatement(block(node.block), clause, finalizer ? block(finalizer) : undefined);
       }
       case 'LabeledStatement':
         return f.createLabeledStatement(name(node.label), statement(node.body));
@@ -125,8 +142,14 @@ export function createBuilder(ts: Compiler): Builder {
         break;
       case 'ParenthesizedExpression':
         return f.createParenthesizedExpression(expression(node.expression));
-      case 'CallExpression':
-        return f.createCallExpression(expression(node.callee), undefined, node.arguments.map(expression));
+      case 'ChainExpression':
+        return f.createParenthesizedExpression(expression(node.expression));
+      case 'CallExpression': {
+        const [callee, values] = [expression(node.callee), node.arguments.map(expression)];
+        return node.optional
+          ? f.createCallChain(callee, f.createToken(Kind.QuestionDotToken), undefined, values)
+          : f.createCallExpression(callee, undefined, values);
+      }
       case 'MemberExpression':
         if (node.computed) return f.createElementAccessExpression(expression(node.object), expression(node.property));
         return f.createPropertyAccessExpression(expression(node.object), name(node.property));

@@ -4,7 +4,7 @@
  */
 import { ROW_ERROR, ROW_RETURNED_PROMISE } from '@kronicler/store/writing';
 import { type FrameV1, SITE_ASYNC, SITE_GENERATOR, SITE_SETTLE } from '../contract.ts';
-import { Hand, watchAsyncIterable, watchIterable, watchResource } from '../engine/stand-ins.ts';
+import { Hand, waiterFor, watchAsyncIterable, watchIterable, watchResource } from '../engine/stand-ins.ts';
 import { deriveSettled, followResult, isThenable } from './follow.ts';
 import { addRow, readClock, sampling, schedule, toMicroseconds } from './outbox.ts';
 import { childPath, type Path, root, type Site } from './sites.ts';
@@ -176,6 +176,10 @@ export class Call implements FrameV1 {
     schedule();
   }
 
+  same(value: unknown): unknown {
+    return value;
+  }
+
   hand(step: IteratorResult<unknown>): Iterable<unknown> {
     const hand = new Hand(this);
     hand.step = step;
@@ -186,12 +190,16 @@ export class Call implements FrameV1 {
     return watchIterable(iterable, this);
   }
 
-  iterateAsync(iterable: unknown): unknown {
-    return watchAsyncIterable(iterable, this);
+  iterateAsync(iterable: unknown, subject?: string): unknown {
+    return watchAsyncIterable(iterable, this, subject);
   }
 
-  dispose(resource: unknown, shared: boolean): unknown {
+  dispose(resource: unknown, shared?: boolean): unknown {
     return watchResource(resource, shared, this);
+  }
+
+  waiter(resource: unknown): unknown {
+    return waiterFor(resource, this);
   }
 
   /** The call returned a value that is not followed. */

@@ -32,7 +32,7 @@ export const isThenable = (value: unknown): value is Thenable => {
 export const followResult = (value: unknown, call: Followed): unknown => {
   if (!isThenable(value)) return value;
   const method = value.then;
-  const outcome = method === nativeThen ? NEVER : undefined;
+  const outcome = method === nativeThen && Object.getPrototypeOf(value) === promisePrototype ? NEVER : undefined;
   return {
     // biome-ignore lint/suspicious/noThenProperty: standing in for a thenable is the point.
     then(resolve: Callback, reject: Callback): void {

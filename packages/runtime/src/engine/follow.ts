@@ -16,8 +16,7 @@ const NEVER = { then(): void {} };
 
 /** The value's `then` method, found without running a getter or a trap: the language will do that, once. */
 function thenOf(value: object): Then | undefined {
-  if (isProxy(value) || !('then' in value)) return undefined;
-  for (let holder = value; holder !== null; holder = Object.getPrototypeOf(holder)) {
+  for (let holder = value; holder !== null && !isProxy(holder); holder = Object.getPrototypeOf(holder)) {
     if (holder === promisePrototype) return promisePrototype.then;
     if (Object.hasOwn(holder, 'then')) {
       const then: unknown = Object.getOwnPropertyDescriptor(holder, 'then')?.value;
@@ -27,12 +26,17 @@ function thenOf(value: object): Then | undefined {
   return undefined;
 }
 
+/** Whether `then` makes a plain promise of this one, and so runs none of the program's code. */
+function isPlainPromise(value: object): boolean {
+  return isPromise(value) && Object.getPrototypeOf(value) === promisePrototype && !Object.hasOwn(value, 'constructor');
+}
+
 /**
  * What an async function returns in place of a thenable. The language calls this `then` in the very tick in which it
  * would have called the original, so no tick is added, a lazy thenable runs once, and no extra handler is attached.
  */
 class Follower {
-  private readonly thenable: object;
+  readonly thenable: object;
   private readonly method: Then;
   private call: Followed | null;
 
@@ -44,8 +48,8 @@ class Follower {
 
   // biome-ignore lint/suspicious/noThenProperty: standing in for a thenable is the point.
   then(resolve: Callback, reject: Callback): void {
-    const native = this.method === nativeThen;
-    const outcome = native ? NEVER : undefined;
+    const linked = this.method === nativeThen && isPlainPromise(this.thenable);
+    const outcome = linked ? NEVER : undefined;
     try {
       const derived = this.method.call(
         this.thenable,
@@ -60,7 +64,7 @@ class Follower {
         },
       );
       // This never fires. V8 builds the "at async" lines of a stack trace by following such links to `resolve`.
-      if (native) nativeThen.call(derived, resolve);
+      if (linked) nativeThen.call(derived, resolve);
     } catch (error) {
       this.fail(error);
       reject(error);
@@ -77,7 +81,7 @@ class Follower {
     return next;
   }
 
-  private fail(error: unknown): void {
+  fail(error: unknown): void {
     this.call?.settle(true, error);
     this.call = null;
   }
@@ -87,6 +91,54 @@ class Follower {
 export function followResult(value: object, call: Followed): object {
   const then = thenOf(value);
   return then === undefined ? value : new Follower(value, then, call);
+}
+
+/** The call whose promise wears `FOLLOWED` for the moment. */
+let disguised: Follower | null = null;
+let checkIsQueued = false;
+const SETTLED = (async () => {})();
+
+/** An own `then` on any promise would make V8 give up its fast path for all of them. A prototype does not. */
+const FOLLOWED: object = Object.create(promisePrototype, {
+  // biome-ignore lint/suspicious/noThenProperty: standing in for a thenable is the point.
+  then: {
+    get(): Then {
+      const follower = undisguise() as Follower;
+      return (resolve, reject) => follower.then(resolve, reject);
+    },
+  },
+});
+
+function undisguise(): Follower | null {
+  const follower = disguised;
+  disguised = null;
+  if (follower !== null) Object.setPrototypeOf(follower.thenable, promisePrototype);
+  return follower;
+}
+
+/** The language reads `then` at once, unless the function returned its own promise, which it rejects. */
+function failIfUnread(): void {
+  undisguise()?.fail(new TypeError('Chaining cycle detected for promise #<Promise>'));
+}
+
+function checkDisguise(): void {
+  checkIsQueued = false;
+  failIfUnread();
+}
+
+/**
+ * A call that has been suspended may return its own promise, which only the language can tell. So a plain promise is
+ * returned as it is, and gives the follower's `then` to the one read that comes next. Returns whether it is followed.
+ */
+export function followInPlace(value: object, call: Followed): boolean {
+  if (!isPlainPromise(value) || Object.hasOwn(value, 'then') || !Object.isExtensible(value)) return false;
+  failIfUnread();
+  if (!checkIsQueued) nativeThen.call(SETTLED, checkDisguise);
+  checkIsQueued = true;
+  const follower = new Follower(value, promisePrototype.then, call);
+  Object.setPrototypeOf(value, FOLLOWED);
+  disguised = follower;
+  return true;
 }
 
 /**

@@ -32,11 +32,11 @@ import {
 import { type Framed, running, SMALL_NS, unwindTo } from './calls.ts';
 import { now, readClock } from './clock.ts';
 import { drainIfExiting } from './drain.ts';
-import { deriveSettled, followResult, isUnfollowedPromise } from './follow.ts';
+import { deriveSettled, followInPlace, followResult, isUnfollowedPromise } from './follow.ts';
 import { observe } from './governor.ts';
 import { reserve } from './ring.ts';
 import { LAST_SLOT, pushLinked } from './stack.ts';
-import { Hand, watchAsyncIterable, watchIterable, watchResource } from './stand-ins.ts';
+import { Hand, waiterFor, watchAsyncIterable, watchIterable, watchResource } from './stand-ins.ts';
 import { control, memory, ringDoubles, ringWords, stackDoubles, stackWords, tops } from './start-up.ts';
 
 const MAX_SPARE_FRAMES = 4096;
@@ -68,6 +68,8 @@ export class Frame implements FrameV1, Framed {
   ownerId = 0;
   holdsOwner = false;
   yielded = false;
+  /** It has been suspended, so its caller has its promise. */
+  resumed = false;
   following = false;
   /** Never goes on the stack again. */
   left = false;
@@ -92,7 +94,7 @@ export class Frame implements FrameV1, Framed {
     this.rowFlags = siteFlags & SITE_ASYNC && siteFlags & SITE_GENERATOR ? 0 : ROW_ERROR;
     this.holds = 0;
     this.carried = null;
-    this.holdsOwner = this.yielded = this.following = this.left = this.ended = false;
+    this.holdsOwner = this.yielded = this.resumed = this.following = this.left = this.ended = false;
     this.selfNs = this.busyNs = this.detachedNs = 0;
     this.adoptOwner();
     if (id !== 0) readClock();
@@ -110,6 +112,7 @@ export class Frame implements FrameV1, Framed {
   }
 
   resume(): void {
+    this.resumed = true;
     if (this.slot !== 0 || this.left || tops[TOP] >= LAST_SLOT) return;
     // Whoever asks a generator for its next value is the one who waits for it.
     if (this.yielded && running.frame !== null) this.adoptOwner();
@@ -134,9 +137,10 @@ export class Frame implements FrameV1, Framed {
     // A getter or a stack overflow can still make the call fail here.
     this.rowFlags = ROW_ERROR;
     let standIn: object = value;
-    if (this.siteFlags & SITE_ASYNC) standIn = followResult(value, this);
+    const inPlace = this.resumed && (this.siteFlags & SITE_ASYNC) !== 0 && followInPlace(value, this);
+    if (this.siteFlags & SITE_ASYNC) standIn = inPlace ? value : followResult(value, this);
     else if (this.siteFlags & SITE_SETTLE) standIn = deriveSettled(value, this);
-    this.following = standIn !== value;
+    this.following = inPlace || standIn !== value;
     const unfollowed = !this.following && !(this.siteFlags & SITE_ASYNC) && isUnfollowedPromise(value);
     this.rowFlags = unfollowed ? ROW_RETURNED_PROMISE : 0;
     return standIn;
@@ -170,6 +174,10 @@ export class Frame implements FrameV1, Framed {
     this.stepOff(TO_END);
   }
 
+  same(value: unknown): unknown {
+    return value;
+  }
+
   hand(step: IteratorResult<unknown>): Iterable<unknown> {
     this.spareHand ??= new Hand(this);
     this.spareHand.step = step;
@@ -180,12 +188,16 @@ export class Frame implements FrameV1, Framed {
     return watchIterable(iterable, this);
   }
 
-  iterateAsync(iterable: unknown): unknown {
-    return watchAsyncIterable(iterable, this);
+  iterateAsync(iterable: unknown, subject?: string): unknown {
+    return watchAsyncIterable(iterable, this, subject);
   }
 
-  dispose(resource: unknown, shared: boolean): unknown {
+  dispose(resource: unknown, shared?: boolean): unknown {
     return watchResource(resource, shared, this);
+  }
+
+  waiter(resource: unknown): unknown {
+    return waiterFor(resource, this);
   }
 
   protected recycle(): void {

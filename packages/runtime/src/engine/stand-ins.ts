@@ -9,9 +9,18 @@ interface Suspendable {
   resume(): void;
   leave(): void;
   close(): void;
+  iterateAsync(iterable: unknown): unknown;
 }
 type Method = (...args: unknown[]) => unknown;
 type Methods = Record<PropertyKey, unknown>;
+
+const { apply } = Reflect;
+const ITERATOR = Symbol.iterator;
+const ASYNC_ITERATOR = Symbol.asyncIterator;
+const NativeProxy = Proxy;
+
+const isObject = (value: unknown): value is Methods =>
+  typeof value === 'object' ? value !== null : typeof value === 'function';
 
 /** Yields one step, and sees which of the three ways the generator is resumed. */
 export class Hand implements IterableIterator<unknown> {
@@ -49,128 +58,104 @@ export class Hand implements IterableIterator<unknown> {
   }
 }
 
-/** The iterator of a generator's `yield*`. The generator suspends when a step is not the last. */
-class Delegate {
-  private readonly iterator: Methods;
-  private readonly nextMethod: Method;
-  private readonly frame: Suspendable;
+/** What a stand-in does round a call of one of the iterator's methods. */
+type Watch = (frame: Suspendable, method: Method, iterator: object, args: unknown[], name?: PropertyKey) => unknown;
 
-  constructor(iterator: Methods, frame: Suspendable) {
-    this.iterator = iterator;
-    this.nextMethod = iterator.next as Method;
-    this.frame = frame;
+/** For a generator's `yield*`. The generator suspends when a step is not the last. */
+const callThenPause: Watch = (frame, method, iterator, args, name) => {
+  frame.resume();
+  const step = apply(method, iterator, args) as Methods;
+  if (!isObject(step)) return step;
+  if (!step.done) {
+    frame.pause();
+    return step;
   }
+  if (name === 'return') frame.close();
+  return { done: true, value: step.value };
+};
 
-  next(value: unknown): unknown {
-    this.frame.resume();
-    return this.pass(this.nextMethod.call(this.iterator, value), false);
-  }
-
-  get throw(): unknown {
-    return this.forward('throw');
-  }
-
-  get return(): unknown {
-    return this.forward('return');
-  }
-
-  private forward(name: 'throw' | 'return'): unknown {
-    this.frame.resume();
-    const method = this.iterator[name];
-    if (typeof method === 'function') {
-      return (...args: unknown[]) => this.pass(method.apply(this.iterator, args), name === 'return');
-    }
-    if (name === 'return' && method == null) this.frame.close();
-    return method;
-  }
-
-  private pass(step: unknown, closing: boolean): unknown {
-    if (Object(step) !== step) return step;
-    if (!(step as Methods).done) {
-      this.frame.pause();
-      return step;
-    }
-    if (closing) this.frame.close();
-    return { done: true, value: (step as Methods).value };
-  }
-}
-
-/** The iterator of `for await` or an async generator's `yield*`. An await follows whatever is asked of it. */
-class AwaitedIterator {
-  private readonly iterator: Methods;
-  private readonly nextMethod: Method;
-  private readonly frame: Suspendable;
-
-  constructor(iterator: Methods, frame: Suspendable) {
-    this.iterator = iterator;
-    this.nextMethod = iterator.next as Method;
-    this.frame = frame;
-  }
-
-  next(...args: unknown[]): unknown {
-    return callThenWait(this.nextMethod, this.iterator, args, this.frame);
-  }
-
-  get throw(): unknown {
-    return this.forward('throw');
-  }
-
-  get return(): unknown {
-    return this.forward('return');
-  }
-
-  private forward(name: 'throw' | 'return'): unknown {
-    let method: unknown;
-    try {
-      method = this.iterator[name];
-    } finally {
-      if (typeof method !== 'function') this.frame.wait();
-    }
-    if (typeof method !== 'function') return method;
-    return (...args: unknown[]) => callThenWait(method as Method, this.iterator, args, this.frame);
-  }
-}
-
-function callThenWait(method: Method, receiver: unknown, args: unknown[], frame: Suspendable): unknown {
+/** For `for await`, `await using` and an async generator's `yield*`. An await follows whatever they call. */
+const callThenWait: Watch = (frame, method, receiver, args) => {
   frame.resume();
   try {
-    return Reflect.apply(method, receiver, args);
+    return apply(method, receiver, args);
   } finally {
     frame.wait();
   }
+};
+
+const finish: Method = (value) => ({ done: true, value });
+
+/** A proxy, since a compiler's helpers ask which methods the iterator has, and must get the iterator's own answer. */
+function watchIterator(iterator: Methods, frame: Suspendable, watch: Watch): object {
+  // A generator must hear that it is closed. To `yield*`, `finish` is the same as no `return` method.
+  const needsReturn = watch === callThenPause;
+  return new NativeProxy(
+    {},
+    {
+      has: (_, name) => (needsReturn && name === 'return') || name in iterator,
+      get(_, name): unknown {
+        let method: unknown;
+        try {
+          method = iterator[name] ?? (needsReturn && name === 'return' ? finish : undefined);
+        } finally {
+          if (!needsReturn && name !== 'next' && typeof method !== 'function') frame.wait();
+        }
+        if (typeof method !== 'function') return method;
+        return (...args: unknown[]) => watch(frame, method as Method, iterator, args, name);
+      },
+    },
+  );
 }
 
-/** An operand that is not iterable is passed on as it is, for the language to refuse. */
-function standIn(iterable: unknown, key: symbol, method: unknown, watch: (iterator: Methods) => object): unknown {
-  if (typeof method !== 'function') return iterable;
-  const iterator: unknown = method.call(iterable);
-  const watched = Object(iterator) === iterator ? watch(iterator as Methods) : iterator;
+/** What is wrong with the method or its result is passed on, for the language to refuse. */
+function standIn(iterable: unknown, key: symbol, method: unknown, frame: Suspendable, watch: Watch): unknown {
+  if (typeof method !== 'function') return { [key]: method };
+  const iterator: unknown = apply(method, iterable, []);
+  const watched = isObject(iterator) ? watchIterator(iterator, frame, watch) : iterator;
   return { [key]: () => watched };
 }
 
+function unwatched(operand: unknown, frame: Suspendable, subject?: string): unknown {
+  // The language refuses an operand with no iterator, but compiled-down code steps through one that is like an array.
+  if (typeof operand === 'object' && typeof (operand as Methods | null)?.length === 'number') frame.leave();
+  else if (subject && operand != null) {
+    const error = new TypeError(`${subject} is not async iterable`);
+    // The trace starts at the loop.
+    Error.captureStackTrace?.(error, frame.iterateAsync);
+    throw error;
+  }
+  return operand;
+}
+
 export function watchIterable(iterable: unknown, frame: Suspendable): unknown {
-  const method = (iterable as Methods | null)?.[Symbol.iterator];
-  return standIn(iterable, Symbol.iterator, method, (iterator) => new Delegate(iterator, frame));
+  const method = (iterable as Methods | null)?.[ITERATOR];
+  return method == null ? unwatched(iterable, frame) : standIn(iterable, ITERATOR, method, frame, callThenPause);
 }
 
-export function watchAsyncIterable(iterable: unknown, frame: Suspendable): unknown {
-  const asyncMethod = (iterable as Methods | null)?.[Symbol.asyncIterator];
-  const key = asyncMethod == null ? Symbol.iterator : Symbol.asyncIterator;
+/** V8 can no longer quote the operand of `for await`, so `subject` is what it would have quoted. */
+export function watchAsyncIterable(iterable: unknown, frame: Suspendable, subject?: string): unknown {
+  const asyncMethod = (iterable as Methods | null)?.[ASYNC_ITERATOR];
+  const key = asyncMethod == null ? ITERATOR : ASYNC_ITERATOR;
   const method = asyncMethod ?? (iterable as Methods | null)?.[key];
-  return standIn(iterable, key, method, (iterator) => new AwaitedIterator(iterator, frame));
+  return method == null ? unwatched(iterable, frame, subject) : standIn(iterable, key, method, frame, callThenWait);
 }
 
-export function watchResource(resource: unknown, shared: boolean, frame: Suspendable): unknown {
+/** Without `shared`, the resource is alone in its scope and `waiterFor` has been declared after it. */
+export function watchResource(resource: unknown, shared: boolean | undefined, frame: Suspendable): unknown {
   if (resource == null) {
     // Alone in its scope, a missing resource costs one tick, as an empty method does. Among others it may cost none.
-    if (!shared) return { [Symbol.asyncDispose]: () => frame.wait() };
-    frame.leave();
-    return resource;
+    if (shared === false) return { [Symbol.asyncDispose]: () => frame.wait() };
+    if (shared) frame.leave();
   }
-  if (Object(resource) !== resource) return resource;
-  const asyncMethod = (resource as Methods)[Symbol.asyncDispose];
+  if (!isObject(resource)) return resource;
+  const asyncMethod = resource[Symbol.asyncDispose];
   const key = asyncMethod == null ? Symbol.dispose : Symbol.asyncDispose;
-  const method = asyncMethod ?? (resource as Methods)[key];
-  if (typeof method !== 'function') return resource;
-  return { [key]: () => callThenWait(method as Method, resource, [], frame) };
+  const method = asyncMethod ?? resource[key];
+  return { [key]: typeof method === 'function' ? () => callThenWait(frame, method as Method, resource, []) : method };
+}
+
+/** A missing resource is awaited too. Compiled down, a method in its place would take more ticks, but this takes none. */
+export function waiterFor(resource: unknown, frame: Suspendable): unknown {
+  return resource == null ? { [Symbol.dispose]: () => frame.wait() } : null;
 }

@@ -2,6 +2,7 @@
 import { Value } from '../config/value';
 import { NONE, Node } from '../tree/node';
 import { Field, Flag, Kind } from '../tree/vocabulary';
+import { addPassedNames, hasForeignDirective, isWorkletClass, takesWorklets } from './foreign-code';
 import { Label, labelOf, Role } from './label';
 import { liftedFrom, noteLiftedFunctions } from './lifted-functions';
 import { isRewrittenKey, isStrandedDeclarator, isWrittenClass, isWrittenFunction, namespaceOf } from './lowering';
@@ -24,7 +25,7 @@ import {
 } from './names';
 import { scan } from './scan';
 import { source } from './source-file';
-import { isClass, isDirective, isFunction, isLogical, isSignature, unwrap } from './syntax';
+import { isClass, isFunction, isLogical, isSignature, unwrap } from './syntax';
 
 export class FoundFunction {
   /** Qualified, without a twin's number. */
@@ -36,7 +37,7 @@ export class FoundFunction {
   parent: FoundFunction | null = null;
   /** Present if a marker asks for it. */
   options: Value | null = null;
-  /** Under `@capture-ignore` or `'use asm'`, or left to a decorator that runs. */
+  /** Under `@capture-ignore`, foreign, or left to a decorator that runs. */
   ignored: bool = false;
   /** Inside a `with` statement or holding one, where the object could intercept the probes' names. */
   touchesWith: bool = false;
@@ -71,6 +72,9 @@ const UNLABELLED = new Label();
 export class FunctionFinder {
   functions: FoundFunction[] = [];
   traits: ModuleTraits = new ModuleTraits();
+  /** The object literals whose methods use `super`. */
+  objectsWithSuper: Node[] = [];
+  private workletNames: Set<string> = new Set<string>();
   /** The start of the latest code that is no overload signature. */
   private lastCode: i32 = 0;
 
@@ -79,8 +83,18 @@ export class FunctionFinder {
   /** Leaves `functions` in source order, which lowering may have changed. */
   run(program: Node): void {
     noteLiftedFunctions(program);
-    this.visitChildren(program, new Scope('', '', null, false, false));
+    this.visitChildren(program, new Scope('', '', null, hasForeignDirective(program.firstItem), false));
+    if (this.workletNames.size > 0) this.ignoreWorklets();
     this.functions.sort((a: FoundFunction, b: FoundFunction) => a.position - b.position);
+  }
+
+  private ignoreWorklets(): void {
+    for (let index = 0; index < this.functions.length; index++) {
+      const parts = this.functions[index].name.split('.');
+      for (let part = 0; part < parts.length; part++) {
+        if (this.workletNames.has(parts[part])) this.functions[index].ignored = true;
+      }
+    }
   }
 
   private visitChildren(node: Node, scope: Scope): void {
@@ -100,8 +114,11 @@ export class FunctionFinder {
       case Kind.ClassDeclaration:
       case Kind.ClassExpression:
         if (!isWrittenClass(node)) break;
-        this.visitClass(node, scope);
+        this.visitClass(node, isWorkletClass(node) ? scope.ignoring() : scope);
         return;
+      case Kind.Super:
+        this.noteSuper(node);
+        break;
       case Kind.Identifier:
         this.visitLifted(liftedFrom(node), scope);
         break;
@@ -133,6 +150,12 @@ export class FunctionFinder {
           this.visitChildren(node, scope.ignoring());
           return;
         }
+        if (takesWorklets(node)) {
+          addPassedNames(node, this.workletNames);
+          this.visit(node.child(Field.Callee), scope);
+          this.visit(node.child(Field.Items), scope.ignoring());
+          return;
+        }
         this.nameHandlers(node);
         break;
     }
@@ -146,6 +169,13 @@ export class FunctionFinder {
     this.visit(fn, scope);
   }
 
+  private noteSuper(node: Node): void {
+    let holder = node;
+    while (holder.exists && holder.kind !== Kind.FunctionExpression && !isClass(holder)) holder = holder.parent;
+    const object = holder.parent.parent.parent;
+    if (object.kind === Kind.Object && !this.objectsWithSuper.includes(object)) this.objectsWithSuper.push(object);
+  }
+
   private visitNamespace(node: Node, id: Node, scope: Scope): void {
     this.visitChildren(node, id.exists ? scope.named(qualify(scope.name, id.text), scope.self) : scope);
   }
@@ -155,7 +185,7 @@ export class FunctionFinder {
     const name = chooseName(node, label, scope);
     const holder = label.holder;
     const found = new FoundFunction(node);
-    const ignored = scope.ignored || isAsmModule(node);
+    const ignored = scope.ignored || hasForeignDirective(node.child(Field.Body).firstItem);
     found.name = name !== null ? name : qualify(scope.name, ANONYMOUS);
     found.anonymous = name === null;
     found.role = label.role;
@@ -365,11 +395,4 @@ function publicMethodIn(member: Member): Node {
   const isMethod =
     member.role === Role.Method || (member.role === Role.Value && member.node.kind !== Kind.AutoAccessor);
   return isMethod && isFunction(value) && member.isPublic ? value : NONE;
-}
-
-function isAsmModule(fn: Node): bool {
-  for (let statement = fn.child(Field.Body).firstItem; isDirective(statement); statement = statement.next) {
-    if (statement.first.spells('use asm')) return true;
-  }
-  return false;
 }

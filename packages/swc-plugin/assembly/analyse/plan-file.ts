@@ -40,6 +40,7 @@ export function planFile(program: Node, rules: FileRules, cwd: string, path: str
   warnOfUnattached(markers);
   plan.sites = chooseSites(finder.functions, rules);
   if (plan.sites.length === 0) return plan;
+  plan.objectsWithSuper = finder.objectsWithSuper;
   plan.link = linkFor(program, finder.traits, cwd, path);
   plan.localPrefix = freePrefix();
   // Classic scripts share one top level, and CommonJS may turn out to be one.

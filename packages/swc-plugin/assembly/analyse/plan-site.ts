@@ -49,15 +49,18 @@ export function planBody(found: FoundFunction): BodyPlan {
   }
 
   let hasResources = false;
+  let outermostReturns = 0;
   survey.noteResources(site.content);
   for (let statement = site.content; statement.exists; statement = statement.next) {
     if (needsBodyLevel(statement))
       return plan.blockedBy('Svelte needs one of its statements at the top level of the body');
     if (statement.kind === Kind.Using) hasResources = true;
+    if (statement.kind === Kind.Return) outermostReturns++;
     survey.visit(statement);
   }
   const isAsyncGenerator = fn.has(Flag.Async) && fn.has(Flag.Generator);
   site.shape = (survey.returns > 0 || hasResources) && !isAsyncGenerator ? SiteShape.Labelled : SiteShape.Direct;
+  site.returnsFromBlock = (fn.has(Flag.Async) || fn.has(Flag.Generator)) && survey.returns > outermostReturns;
   site.hoists = findHoists(site.content, parameters, survey);
   plan.awaits = survey.awaits;
   return plan;

@@ -1,8 +1,9 @@
 /** One walk over a function's own code, which finds where it returns and suspends. */
 import { Step, StepKind } from '../plan';
-import { Node } from '../tree/node';
+import { NONE, Node } from '../tree/node';
 import { Field, Flag, Kind, VariableKind } from '../tree/vocabulary';
 import { isLoweredResource } from './lowering';
+import { iteratedAwait, leadingAwait } from './quoting';
 import { addBoundNames, isFunction, isIdentifier, skipWrappers } from './syntax';
 
 /** By the context of the stack's variable, which no other scope in the file shares. */
@@ -18,6 +19,8 @@ export class Survey {
   declaredFunctions: Node[] = [];
   callsEval: bool = false;
   private slots: i32 = 0;
+  /** The awaits whose RESUME comes with their statement or loop. */
+  private resumedLater: Node[] = [];
 
   constructor(private isAsync: bool) {}
 
@@ -49,13 +52,17 @@ export class Survey {
         break;
       case Kind.Variables:
         if (node.variant === VariableKind.Var) addBoundNames(node, this.variables);
+        if (node.parent.kind === Kind.List) this.noteDestructuring(node);
+        break;
+      case Kind.ExpressionStatement:
+        this.noteDestructuring(node);
         break;
       case Kind.Using:
         if (isAwaitUsing(node)) this.awaits = true;
         break;
       case Kind.Await:
         this.awaits = true;
-        this.add(StepKind.Await, node);
+        this.add(this.takeResumedLater(node) ? StepKind.Wait : StepKind.Await, node);
         break;
       case Kind.Yield:
         this.add(StepKind.Yield, node);
@@ -105,11 +112,26 @@ export class Survey {
     return step;
   }
 
+  private takeResumedLater(node: Node): bool {
+    const index = this.resumedLater.indexOf(node);
+    if (index >= 0) this.resumedLater.splice(index, 1);
+    return index >= 0;
+  }
+
+  private noteDestructuring(statement: Node): void {
+    const awaited = this.isAsync ? iteratedAwait(statement) : NONE;
+    if (!awaited.exists) return;
+    this.resumedLater.push(awaited);
+    this.add(StepKind.ResumeAfter, statement);
+  }
+
   private noteForOf(loop: Node): void {
+    const awaited = leadingAwait(loop.child(Field.Right));
+    if (loop.has(Flag.Async) || awaited.exists) this.add(StepKind.ResumingLoop, loop);
     if (loop.has(Flag.Async)) {
       this.awaits = true;
       this.add(StepKind.ForAwait, loop);
-    }
+    } else if (awaited.exists) this.resumedLater.push(awaited);
     if (isAwaitUsing(loop.child(Field.Left))) {
       this.add(StepKind.LoopResource, loop);
       this.slots++;

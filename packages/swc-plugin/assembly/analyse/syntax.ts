@@ -30,9 +30,15 @@ export function isClass(node: Node): bool {
   return node.kind === Kind.ClassDeclaration || node.kind === Kind.ClassExpression;
 }
 
-/** A function or class that would take the name of a variable that it is assigned to. */
+/** Whether it is or may give a function or class that would be named after a variable that it is assigned to. */
 export function isAnonymous(node: Node): bool {
   const inner = skipWrappers(node);
+  const isChoice = inner.kind === Kind.Conditional || isLogical(inner);
+  if (isChoice || inner.kind === Kind.Sequence || inner.kind === Kind.Array) {
+    for (let part = isChoice ? inner.first : inner.firstItem; part.exists; part = part.next) {
+      if (isAnonymous(part)) return true;
+    }
+  }
   return (isFunction(inner) || isClass(inner)) && !inner.child(Field.Id).exists;
 }
 

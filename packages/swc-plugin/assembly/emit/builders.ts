@@ -20,6 +20,8 @@ enum ExpressionTag {
   Literal = 16,
   Arrow = 19,
   Yield = 21,
+  Parentheses = 24,
+  OptionalChain = 37,
 }
 
 enum StatementTag {
@@ -138,6 +140,10 @@ export function booleanLiteral(value: bool): Form {
   return tagged(ExpressionTag.Literal, tagged(2, struct([NOWHERE, truth(value)])));
 }
 
+export function nullLiteral(): Form {
+  return tagged(ExpressionTag.Literal, tagged(3, NOWHERE));
+}
+
 export function numberLiteral(value: f64): Form {
   return numberLiteralFrom(formOf(new Writer().float(value)));
 }
@@ -182,6 +188,13 @@ export function call(callee: Form, values: Form[]): Form {
   return tagged(ExpressionTag.Call, struct([NOWHERE, ZERO, tagged(3, callee), list(run(wrapped)), ABSENT]));
 }
 
+/** In parentheses, which end the chain. */
+export function optionalCall(callee: Form, value: Form): Form {
+  const called = tagged(2, struct([NOWHERE, ZERO, callee, struct([callArgument(value)]), ABSENT]));
+  const chain = tagged(ExpressionTag.OptionalChain, struct([NOWHERE, truth(true), called]));
+  return tagged(ExpressionTag.Parentheses, struct([NOWHERE, chain]));
+}
+
 export function array(values: Form[]): Form {
   const elements = values.map<Form>((value: Form) => optional(callArgument(value)));
   return tagged(ExpressionTag.Array, struct([NOWHERE, struct(elements)]));
@@ -219,11 +232,15 @@ export function anonymousFunction(fields: Form): Form {
   return tagged(ExpressionTag.Function, struct([ABSENT, fields]));
 }
 
-export function functionDeclaration(name: Form, parameters: Form[], statements: Form): Form {
+export function functionFields(parameters: Form[], statements: Form): Form {
   const wrapped = parameters.map<Form>((pattern: Form) => struct([NOWHERE, ABSENT, pattern]));
   const fields = [struct(wrapped), ABSENT, NOWHERE, ZERO, optional(functionBody(statements)), NO, NO, ABSENT, ABSENT];
   if (layoutInUse() === Layout.Swc16) fields.unshift(ABSENT);
-  return tagged(StatementTag.Declaration, tagged(2, struct([name, NO, struct(fields)])));
+  return struct(fields);
+}
+
+export function functionDeclaration(name: Form, fields: Form): Form {
+  return tagged(StatementTag.Declaration, tagged(2, struct([name, NO, fields])));
 }
 
 // Statements
@@ -244,8 +261,8 @@ export function loopHead(kind: VariableKind, declarators: Form[]): Form {
   return tagged(1, variableList(kind, declarators));
 }
 
-export function awaitUsing(declarators: Form[]): Form {
-  return tagged(StatementTag.Declaration, tagged(4, struct([NOWHERE, truth(true), struct(declarators)])));
+export function using(awaits: bool, declarators: Form[]): Form {
+  return tagged(StatementTag.Declaration, tagged(4, struct([NOWHERE, truth(awaits), struct(declarators)])));
 }
 
 function block(statements: Form): Form {

@@ -3,7 +3,7 @@ import { afterDirectives } from '../analyse/syntax';
 import { Link, Plan, Site } from '../plan';
 import { Node } from '../tree/node';
 import { Field, Kind } from '../tree/vocabulary';
-import { Code, Items, Joined, NOTHING, replace } from './code';
+import { Code, codeOf, Items, Joined, NOTHING, replace } from './code';
 import { naming } from './naming';
 import * as probes from './probes';
 import { editSite } from './site-code';
@@ -23,10 +23,23 @@ export function applyPlan(plan: Plan, program: Node, unresolvedMark: u32): void 
     editSite(site, binding);
     footer.push(firstUseCode(site, binding));
   }
+  for (let index = 0; index < plan.objectsWithSuper.length; index++) addBlockAfter(plan.objectsWithSuper[index]);
 
   const list = program.child(Field.Items);
   const first = afterDirectives(list.first);
   replace(list, new Joined([new Items(list.first, first), header, new Items(first), new Joined(footer)]));
+}
+
+/** At ES5, SWC declares the variable for an object's `super` in the next block, which must not be a function of ours. */
+function addBlockAfter(object: Node): void {
+  for (let node = object; node.exists && node.kind !== Kind.ConciseBody; node = node.parent) {
+    const holder = node.parent.parent.kind;
+    if (node.parent.kind !== Kind.List || (holder !== Kind.Block && holder !== Kind.Module && holder !== Kind.Script))
+      continue;
+    const block = holder === Kind.Block ? probes.EMPTY_BLOCK : probes.TOP_LEVEL_BLOCK;
+    replace(node, new Joined([codeOf(node), block.fill()]));
+    return;
+  }
 }
 
 function headerCode(link: Link): Code {

@@ -52,19 +52,26 @@ export const GUARD_KEEPING_ERROR = statements(`try { ...0 } catch ($e) { $f && $
 
 export const THEN_RESULT = statements('...0 return $f ? $f.result($r) : $r;');
 export const LABELLED_CONTENT = statements('$body: { ...0 $r = void 0; }');
+/** At ES5, SWC takes `break` to the label of a plain block for a break from the outermost loop in it. */
+export const LABELLED_TRY = statements('$body: try { ...0 $r = void 0; } finally {}');
 export const CONCISE_CONTENT = statements('$r = %0;');
 export const ARROW_BODY = new Template(Goal.ArrowBody, '...0');
 export const HOISTED = statements('var @0 = function %1;');
+export const EMPTY_BLOCK = statements('{}');
+export const TOP_LEVEL_BLOCK = topLevel('{}');
 export const EMPTY = statements(';');
 
 // Steps inside a site
 
 const WAIT = '$f && $f.wait()';
+const IDENTITY = 'function ($x) { return $x; }';
 const RESUME = '$f && $f.resume()';
 
 export const UNDEFINED = expression('void 0');
 /** Keeps an anonymous function or class from taking the name of the variable that it is assigned to. */
-export const UNNAMED = expression('(0, %0)');
+export const UNNAMED = expression(`(${IDENTITY})(%0)`);
+/** V8 quotes an optional chain as it does a suspension. */
+export const QUOTED = expression(`($v = %0, $f ? $f.same : ${IDENTITY})?.($v)`);
 export const RETURN = statements('{ $r = %0; break $body; }');
 export const KEEP_RESULT = statements('var @1 = $r; ...0 $r = @1;');
 
@@ -73,19 +80,25 @@ export const THEN_PAUSE = expression('($v = %0, $f && $f.pause(), $v)');
 export const THEN_RESUME = expression(`($v = %0, ${RESUME}, $v)`);
 export const YIELD = expression('($v = %0, $f ? yield* $f.hand({ value: $v, done: false }) : yield $v)');
 export const PLAIN_YIELD = expression('yield %0');
-export const ITERATE = expression('($v = %0, $f ? $f.iterate($v) : $v)');
-export const ITERATE_ASYNC = expression('($v = %0, $f ? $f.iterateAsync($v) : $v)');
+export const ITERATE = expression('($v = %0, $f && ($v = $f.iterate($v)), $v)');
+export const ITERATE_ASYNC = expression('($v = %0, $f && ($v = $f.iterateAsync($v, ...1)), $v)');
 
 export const RESUME_FIRST = statements(`${RESUME}; ...0`);
+export const RESUME_AFTER = statements(`...0 ${RESUME};`);
+export const RESUME_AFTER_IN_BLOCK = statements(`{ ...0 ${RESUME}; }`);
 export const RESUME_BLOCK = statements(`{ ${RESUME}; ...0 }`);
 export const RESUME_FINALLY = statements(`try { ...0 } finally { ${RESUME}; }`);
 export const LEAVE_FIRST = statements('{ $f && $f.leave(); ...0 }');
 
-/** @0 is the stand-in's name, @1 the resource's, and %2 whether its scope has another. */
-export const STAND_IN = statements('await using @0 = $f ? $f.dispose(@1, %2) : @1;');
-/** Lowered, the resource %0 is passed to a helper. %1 is that call, with LOWERED_STAND_IN for its argument. */
-export const LOWERED_RESOURCE = expression('($v = %0, %1, $v)');
-export const LOWERED_STAND_IN = expression('$f ? $f.dispose($v, %0) : $v');
+/** @0 is the stand-in's name, @1 the resource's, and @2 the waiter's. */
+export const SHARED_STAND_IN = statements('await using @0 = $f ? $f.dispose(@1, true) : @1;');
+export const STAND_IN = statements('await using @0 = $f ? $f.dispose(@1) : @1; using @2 = $f ? $f.waiter(@1) : null;');
+/** Lowered, the resource %0 is passed to a helper. %1 is that call, with a stand-in for its argument. */
+export const LOWERED_SHARED_RESOURCE = expression('($v = %0, %1, $v)');
+export const LOWERED_SHARED_STAND_IN = expression('$f ? $f.dispose($v, true) : $v');
+/** %2 is the helper, and %3 its first argument. */
+export const LOWERED_RESOURCE = expression('($v = %0, %1, %2(%3, $f ? $f.waiter($v) : null, false), $v)');
+export const LOWERED_STAND_IN = expression('$f ? $f.dispose($v) : $v');
 export const RESOURCE = statements('const %0;');
 export const LOOP_RESOURCE = new Template(Goal.LoopHead, 'const %0');
 

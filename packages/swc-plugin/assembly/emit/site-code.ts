@@ -21,7 +21,8 @@ export function editSite(site: Site, binding: Code): void {
   }
   const list = site.body.child(Field.Items);
   let content: Code = new Joined([hoistedCode(site), new Items(site.content)]);
-  if (site.shape === SiteShape.Labelled) content = probes.LABELLED_CONTENT.fill([content]);
+  const labelled = site.returnsFromBlock ? probes.LABELLED_TRY : probes.LABELLED_CONTENT;
+  if (site.shape === SiteShape.Labelled) content = labelled.fill([content]);
   replace(list, new Joined([new Items(list.first, site.content), probed(content, site, binding)]));
 }
 

@@ -1,12 +1,13 @@
 /** The edits inside a site: its returns and the points where it suspends. */
+import { isQuoted, subjectOf } from '../analyse/quoting';
 import { isAnonymous } from '../analyse/syntax';
 import { SITE_ASYNC, SITE_GENERATOR, Site, Step, StepKind } from '../plan';
 import { Node } from '../tree/node';
 import { Field, Flag, Kind } from '../tree/vocabulary';
-import { Code, codeOf, Joined, replace } from './code';
+import { Code, codeOf, Joined, NOTHING, replace } from './code';
 import * as probes from './probes';
 import { Template } from './template';
-import { booleanValue, localVariable, userVariable } from './values';
+import { callArguments, localVariable, stringValue, userVariable } from './values';
 
 /** An operand, which may be absent, made safe for the right of `=`. */
 export function assignable(operand: Node): Code {
@@ -26,9 +27,17 @@ export function editStep(step: Step, site: Site): void {
     case StepKind.Await:
       hold(operand, probes.THEN_WAIT);
       probes.THEN_RESUME.wrap(node);
+      if (isQuoted(node)) probes.QUOTED.wrap(node);
+      break;
+    case StepKind.Wait:
+      hold(operand, probes.THEN_WAIT);
+      break;
+    case StepKind.ResumeAfter:
+      (node.parent.kind === Kind.List ? probes.RESUME_AFTER : probes.RESUME_AFTER_IN_BLOCK).wrap(node);
       break;
     case StepKind.Yield:
       editYield(node, operand, site.has(SITE_ASYNC));
+      if (isQuoted(node)) probes.QUOTED.wrap(node);
       break;
     case StepKind.Resume:
       probes.RESUME_FIRST.wrap(node.child(Field.Items));
@@ -38,8 +47,12 @@ export function editStep(step: Step, site: Site): void {
       replace(list, probes.KEEP_RESULT.fill([codeOf(list), localVariable(`s${step.slot}`)]));
       break;
     }
-    case StepKind.ForAwait:
-      hold(node.child(Field.Right), probes.ITERATE_ASYNC);
+    case StepKind.ForAwait: {
+      const iterable = node.child(Field.Right);
+      hold(iterable, probes.ITERATE_ASYNC, callArguments([stringValue(subjectOf(iterable))]));
+      break;
+    }
+    case StepKind.ResumingLoop:
       probes.RESUME_BLOCK.wrap(node.child(Field.Body));
       probes.RESUME_FINALLY.wrap(withLabels(node));
       break;
@@ -54,8 +67,9 @@ export function editStep(step: Step, site: Site): void {
       break;
     case StepKind.LoweredResource: {
       const resource = node.firstItem.next;
-      replace(node, probes.LOWERED_RESOURCE.fill([assignable(resource), codeOf(node)]));
-      replace(resource, probes.LOWERED_STAND_IN.fill([booleanValue(step.shared)]));
+      const template = step.shared ? probes.LOWERED_SHARED_RESOURCE : probes.LOWERED_RESOURCE;
+      replace(node, template.fill([assignable(resource), codeOf(node), codeOf(node.first), codeOf(node.firstItem)]));
+      replace(resource, (step.shared ? probes.LOWERED_SHARED_STAND_IN : probes.LOWERED_STAND_IN).fill());
       break;
     }
     case StepKind.Leave:
@@ -64,8 +78,8 @@ export function editStep(step: Step, site: Site): void {
   }
 }
 
-function hold(operand: Node, template: Template): void {
-  replace(operand, template.fill([assignable(operand)]));
+function hold(operand: Node, template: Template, more: Code = NOTHING): void {
+  replace(operand, template.fill([assignable(operand), more]));
 }
 
 function editYield(node: Node, operand: Node, isAsync: bool): void {
@@ -81,10 +95,10 @@ function withLabels(statement: Node): Node {
 }
 
 function standIn(declarator: Node, slot: i32, shared: bool): Code {
-  return probes.STAND_IN.fill([
+  return (shared ? probes.SHARED_STAND_IN : probes.STAND_IN).fill([
     localVariable(`d${slot}`),
     userVariable(declarator.child(Field.Id)),
-    booleanValue(shared),
+    localVariable(`w${slot}`),
   ]);
 }
 

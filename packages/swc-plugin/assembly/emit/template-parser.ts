@@ -23,7 +23,7 @@ export enum Goal {
   LoopHead,
 }
 
-const LONG_OPERATORS = ['...', '&&', '&=', '==', '!=', '=>'];
+const LONG_OPERATORS = ['...', '&&', '&=', '==', '!=', '=>', '?.'];
 
 export function parseTemplate(text: string, goal: Goal): Form {
   const parser = new Parser(tokensOf(text));
@@ -130,13 +130,14 @@ class Parser {
     if (this.sees('{')) return build.blockStatement(this.block());
     if (this.take('var')) return this.ended(build.variables(VariableKind.Var, this.declarators()));
     if (this.take('const')) return this.ended(build.variables(VariableKind.Const, this.declarators()));
-    if (this.take('await') && this.take('using')) return this.ended(build.awaitUsing(this.declarators()));
+    const awaits = this.take('await');
+    if (this.take('using')) return this.ended(build.using(awaits, this.declarators()));
     if (this.take('return')) return this.ended(build.returning(this.expression()));
     if (this.take('throw')) return this.ended(build.throwing(this.expression()));
     if (this.take('break')) return this.ended(build.breaking(this.localName()));
     if (this.take('if')) return build.ifStatement(this.primary(), this.statement());
     if (this.take('try')) return this.tryStatement();
-    if (this.take('function')) return build.functionDeclaration(this.name(), this.parameters(), this.block());
+    if (this.take('function')) return build.functionDeclaration(this.name(), this.functionFields());
     if (!this.sees(':', 1)) return this.ended(build.expressionStatement(this.expression()));
     const label = this.localName();
     this.expect(':');
@@ -162,6 +163,10 @@ class Parser {
       else declarators.push(build.declarator(this.name(), this.take('=') ? this.expression() : null));
     } while (this.take(','));
     return declarators;
+  }
+
+  private functionFields(): Form {
+    return build.functionFields(this.parameters(), this.block());
   }
 
   private parameters(): Form[] {
@@ -217,7 +222,7 @@ class Parser {
     while (this.sees('.') || this.sees('(')) {
       value = this.take('.') ? build.member(value, this.next()) : build.call(value, this.parenthesised());
     }
-    return value;
+    return this.take('?.') ? build.optionalCall(value, this.primary()) : value;
   }
 
   private parenthesised(): Form[] {
@@ -232,7 +237,8 @@ class Parser {
     if (first === SINGLE_QUOTE) return build.stringLiteral(this.next().slice(1, -1));
     if (this.sees('true') || this.sees('false')) return build.booleanLiteral(this.next() === 'true');
     if (this.take('%')) return build.argument(this.digit());
-    if (this.take('function')) return build.anonymousFunction(this.primary());
+    if (this.take('function')) return build.anonymousFunction(this.sees('(') ? this.functionFields() : this.primary());
+    if (this.take('null')) return build.nullLiteral();
     if (this.sees('{')) return this.object();
     if (!this.sees('(')) return build.reference(this.name());
     const expressions = this.parenthesised();

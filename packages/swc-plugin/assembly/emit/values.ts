@@ -51,10 +51,6 @@ export function numberValue(value: f64): Code {
   return new Filled(NUMBER, [new Encoded(new Writer().float(value))], 0);
 }
 
-export function booleanValue(value: bool): Code {
-  return new Filled(build.booleanLiteral(value), [], 0);
-}
-
 export function literalValue(value: Value): Code {
   return new Filled(literal(value), [], 0);
 }

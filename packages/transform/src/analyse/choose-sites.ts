@@ -16,7 +16,12 @@ import type { SourceFile } from './source-file.ts';
 import { type AnyFunction, boundNames } from './syntax.ts';
 
 /** Numbers the twins, and decides which functions get probes. */
-export function chooseSites(functions: FoundFunction[], rules: FileRules, source: SourceFile): Site[] {
+export function chooseSites(
+  functions: FoundFunction[],
+  rules: FileRules,
+  source: SourceFile,
+  renamesInBlocks: boolean,
+): Site[] {
   const sites: Site[] = [];
   const counts = new Map<string, number>();
   /** Captured functions, and all that lie inside them. */
@@ -34,7 +39,7 @@ export function chooseSites(functions: FoundFunction[], rules: FileRules, source
     const captured =
       options !== undefined || (rules.included && (!found.anonymous || rules.anonymous) && rules.takes(name));
     if (!captured && !(node.async && !node.generator && covered.has(found))) continue;
-    const body = planBody(found, source);
+    const body = planBody(found, source, renamesInBlocks);
     if (typeof body === 'string') {
       if (options) source.warn('uncapturable', found.position, `${name} is not captured: ${body}.`);
       continue;

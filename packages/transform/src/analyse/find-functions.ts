@@ -1,11 +1,12 @@
 /** One walk over a file, which names every function and gives it the markers that speak of it. */
 import type { Class, ClassElement, Decorator, Node, ObjectPropertyKind, Program, SpreadElement } from 'oxc-parser';
 import type { Removal } from '../plan.ts';
+import { hasForeignDirective, isWorkletClass, passedNames, takesWorklets } from './foreign-code.ts';
 import type { CommentMarkers } from './marker-comments.ts';
 import { decoratorSpellings, importRemovals, readDecorator } from './marker-decorators.ts';
 import type { Marker, MarkerOptions } from './marker-options.ts';
 import { isOverload, markerTargets } from './marker-targets.ts';
-import { type ModuleTraits, noteModuleTrait } from './module-traits.ts';
+import { isModuleStatement, type ModuleTraits, noteModuleTrait } from './module-traits.ts';
 import {
   ANONYMOUS,
   assignedName,
@@ -18,7 +19,16 @@ import {
   routeName,
 } from './names.ts';
 import type { SourceFile } from './source-file.ts';
-import { type AnyFunction, directiveOf, forEachChild, isClass, isFunction, spanOf, startOf, unwrap } from './syntax.ts';
+import {
+  type AnyFunction,
+  forEachChild,
+  hasUseStrict,
+  isClass,
+  isFunction,
+  spanOf,
+  startOf,
+  unwrap,
+} from './syntax.ts';
 
 export interface FoundFunction {
   node: AnyFunction;
@@ -33,10 +43,12 @@ export interface FoundFunction {
   parent: FoundFunction | undefined;
   /** Present if a marker asks for it. */
   options: MarkerOptions | undefined;
-  /** Under `@capture-ignore` or `'use asm'`, or left to a decorator that runs. */
+  /** Under `@capture-ignore`, foreign, or left to a decorator that runs. */
   ignored: boolean;
   /** Inside a `with` statement or holding one, where the object could intercept the probes' names. */
   touchesWith: boolean;
+  /** By a directive, a class or `import` and `export`. */
+  isStrict: boolean;
 }
 
 export interface Findings {
@@ -53,6 +65,7 @@ interface Scope {
   parent: FoundFunction | undefined;
   ignored: boolean;
   insideWith: boolean;
+  isStrict: boolean;
 }
 
 /** What a function or class learns from the code around it, before the walk reaches it. */
@@ -72,6 +85,7 @@ export function findFunctions(program: Program, markers: CommentMarkers, source:
   const removals: Removal[] = [];
   const traits: ModuleTraits = { usesCommonJs: false, testsForLoader: false, hasProbes: false };
   const labels = new Map<Node, Label>();
+  const workletNames = new Set<string>();
   const spellings = decoratorSpellings(program);
   /** For each name that our decorator is imported under: was it used by a removed decorator, and by anything else? */
   const importUses = new Map([...spellings].map((name) => [name.split('.')[0], { removed: false, kept: false }]));
@@ -158,9 +172,9 @@ export function findFunctions(program: Program, markers: CommentMarkers, source:
     const label = labels.get(node) ?? {};
     const own = node.id ? qualify(scope.name, node.id.name) : undefined;
     const name = label.options?.name ?? (label.weak ? (own ?? label.name) : (label.name ?? own));
-    const isAsm =
-      node.body?.type === 'BlockStatement' && node.body.body.some((item) => directiveOf(item) === 'use asm');
-    const ignored = scope.ignored || isAsm;
+    const statements = node.body?.type === 'BlockStatement' ? node.body.body : [];
+    const ignored = scope.ignored || hasForeignDirective(statements);
+    const isStrict = scope.isStrict || hasUseStrict(statements);
     const kind = label.method?.kind;
     const found: FoundFunction = {
       node,
@@ -173,11 +187,12 @@ export function findFunctions(program: Program, markers: CommentMarkers, source:
       options: (label.options ?? label.inherited) && { ...label.inherited, ...label.options },
       ignored: ignored || label.wrappedAtRunTime === true,
       touchesWith: scope.insideWith,
+      isStrict,
     };
     functions.push(found);
     const inner = name ?? scope.name;
     const self = node.type === 'ArrowFunctionExpression' ? scope.self : (label.method?.self ?? inner);
-    forEachChild(node, visit, { name: inner, self, parent: found, ignored, insideWith: scope.insideWith });
+    forEachChild(node, visit, { name: inner, self, parent: found, ignored, insideWith: scope.insideWith, isStrict });
   }
 
   function visitClass(node: Class, scope: Scope): void {
@@ -187,12 +202,13 @@ export function findFunctions(program: Program, markers: CommentMarkers, source:
     const own = node.id ? qualify(scope.name, node.id.name) : undefined;
     const { name: chosen, ...inherited } = label.options ?? {};
     const name = chosen ?? (label.weak ? (own ?? label.name) : (label.name ?? own)) ?? scope.name;
+    const ignored = scope.ignored || isWorkletClass(node);
     for (const member of node.body.body) {
       const method = publicMethodIn(member);
       if (method && label.options) labelOf(method).inherited = inherited;
       if (method && label.wrappedAtRunTime && member.type === 'MethodDefinition')
         labelOf(method).wrappedAtRunTime = true;
-      visitMember(member, name, { ...scope, name, self: name }, node);
+      visitMember(member, name, { ...scope, name, self: name, ignored, isStrict: true }, node);
     }
   }
 
@@ -292,6 +308,12 @@ export function findFunctions(program: Program, markers: CommentMarkers, source:
           forEachChild(node, visit, { ...scope, ignored: true });
           return;
         }
+        if (takesWorklets(node, source.text)) {
+          for (const name of passedNames(node)) workletNames.add(name);
+          visit(node.callee, scope);
+          for (const argument of node.arguments) visit(argument, { ...scope, ignored: true });
+          return;
+        }
         const route = routeName(node);
         if (route) for (const argument of node.arguments) giveName(handlerIn(argument) ?? null, () => route);
         break;
@@ -311,7 +333,16 @@ export function findFunctions(program: Program, markers: CommentMarkers, source:
     giveName(value, () => (isBag ? scope.name : qualify(scope.name, 'default')), true);
   }
 
-  forEachChild(program, visit, { name: '', self: '', parent: undefined, ignored: false, insideWith: false });
+  forEachChild(program, visit, {
+    name: '',
+    self: '',
+    parent: undefined,
+    ignored: hasForeignDirective(program.body),
+    insideWith: false,
+    isStrict: hasUseStrict(program.body) || program.body.some(isModuleStatement),
+  });
+  for (const found of workletNames.size > 0 ? functions : [])
+    found.ignored ||= found.name.split('.').some((part) => workletNames.has(part));
   const isUnused = (local: string): boolean => importUses.get(local)?.removed === true && !importUses.get(local)?.kept;
   removals.push(...importRemovals(program, isUnused, source));
   return { functions, removals, traits };

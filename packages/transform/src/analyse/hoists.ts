@@ -7,13 +7,18 @@ import { boundNames, spanOf } from './syntax.ts';
  * At the top of a body a function declaration acts like `var`, but inside `try` it acts like `let`. These are the
  * declarations for which that would matter.
  */
-export function findHoists(statements: Node[], parameters: Set<string>, survey: Survey): Hoist[] {
+export function findHoists(statements: Node[], parameters: Set<string>, survey: Survey, takesAll: boolean): Hoist[] {
   if (survey.declaredFunctions.length === 0) return [];
   const seen = new Set<string>();
   const twins = new Set<string>();
   for (const name of survey.declaredFunctions) (seen.has(name) ? twins : seen).add(name);
   const clashes = (name: string): boolean =>
-    survey.callsEval || name === 'arguments' || twins.has(name) || parameters.has(name) || survey.variables.has(name);
+    takesAll ||
+    survey.callsEval ||
+    name === 'arguments' ||
+    twins.has(name) ||
+    parameters.has(name) ||
+    survey.variables.has(name);
 
   const hoists: Hoist[] = [];
   let signatures: Node[] = [];

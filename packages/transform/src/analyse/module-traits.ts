@@ -60,7 +60,7 @@ export function chooseLink(program: Program, path: string, traits: ModuleTraits,
 }
 
 /** Type-only statements do not count: they are erased, and may leave CommonJS behind. */
-function isModuleStatement(node: Node): boolean {
+export function isModuleStatement(node: Node): boolean {
   switch (node.type) {
     case 'ImportDeclaration':
       return node.importKind !== 'type';

@@ -16,6 +16,8 @@ export interface PlanOptions {
   isModule?: () => boolean;
   /** The file will run under `kronicler/register`. */
   global?: boolean;
+  /** The next compiler renames a function that sloppy code declares in a block, as esbuild does. */
+  renamesInBlocks?: boolean;
   /** Where a compiler has come first. */
   originalLine?: OriginalLine;
 }
@@ -64,7 +66,7 @@ function analyse(parsed: Parsed, source: SourceFile, rules: FileRules, options: 
     if (!used)
       source.warn('unattached-marker', position, `${tag} is attached to no function. Put it directly before one.`);
   }
-  const sites = chooseSites(functions, rules, source);
+  const sites = chooseSites(functions, rules, source, options.renamesInBlocks ?? false);
   const link = options.global ? 'global' : chooseLink(program, rules.file, traits, options.isModule ?? (() => false));
   // Classic scripts share one top level, and CommonJS may turn out to be one.
   const digest = (): string => createHash('sha256').update(rules.file).update(source.text).digest('hex').slice(0, 10);

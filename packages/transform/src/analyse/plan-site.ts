@@ -10,7 +10,7 @@ import { boundNames, directiveOf, spanOf, unwrap } from './syntax.ts';
 export type SiteBody = Omit<Site, 'name' | 'line' | 'flags'> & { awaits: boolean };
 
 /** How to edit one function, or the reason why it must be left alone. */
-export function planBody(found: FoundFunction, source: SourceFile): SiteBody | string {
+export function planBody(found: FoundFunction, source: SourceFile, renamesInBlocks: boolean): SiteBody | string {
   const { node } = found;
   const { body } = node;
   if (!body) return 'it has no body';
@@ -23,6 +23,8 @@ export function planBody(found: FoundFunction, source: SourceFile): SiteBody | s
       body: span,
       content: span,
       shape: 'concise',
+      returnsFromBlock: false,
+      isDerived: false,
       result: operandOf(body),
       hoists: [],
       steps: survey.steps,
@@ -44,13 +46,16 @@ export function planBody(found: FoundFunction, source: SourceFile): SiteBody | s
   }
 
   const steps = survey.steps.filter((step) => step.start >= start);
-  const leavesEarly = steps.some((step) => step.kind === 'return') || content.some(isUsing);
+  const returns = steps.filter((step) => step.kind === 'return');
+  const leavesEarly = returns.length > 0 || content.some(isUsing);
   const labelled = leavesEarly && !(node.async && node.generator) && !initialisesAfterSuper(found, content);
   return {
     body: spanOf(body),
     content: { start, end: body.end - 1 },
     shape: labelled ? 'labelled' : 'direct',
-    hoists: findHoists(content, parameters, survey),
+    returnsFromBlock: (node.async || node.generator) && returns.length > content.filter(isReturn).length,
+    isDerived: found.role === 'constructor' && Boolean(found.owner?.superClass),
+    hoists: findHoists(content, parameters, survey, renamesInBlocks && !found.isStrict),
     steps: labelled ? steps : steps.filter((step) => step.kind !== 'keep-result'),
     hooks,
     awaits,
@@ -70,6 +75,10 @@ function declaresNameIn(statements: Node[], code: string): boolean {
     (node) =>
       !(node.type === 'VariableDeclaration' && node.kind === 'var') && boundNames(node).some((name) => words.has(name)),
   );
+}
+
+function isReturn(node: Node): boolean {
+  return node.type === 'ReturnStatement';
 }
 
 function isUsing(node: Node): boolean {

@@ -2,6 +2,7 @@
 import type { BlockStatement, ForOfStatement, Node, TryStatement, VariableDeclaration } from 'oxc-parser';
 import type { HookCall, Operand, Resource, Span, Step, Suspension } from '../plan.ts';
 import { hookName } from './names.ts';
+import { iteratedAwait, leadingAwait, quotedChild, subjectOf } from './quoting.ts';
 import type { SourceFile } from './source-file.ts';
 import {
   type AnyFunction,
@@ -26,8 +27,25 @@ export interface Survey {
 }
 
 export function operandOf(node: Node): Operand {
-  const inner = unwrap(node);
-  return { start: node.start, end: node.end, anonymous: (isFunction(inner) || isClass(inner)) && !inner.id };
+  return { start: node.start, end: node.end, anonymous: givesAnonymous(node) };
+}
+
+function givesAnonymous(node: Node | null): boolean {
+  const inner = node && unwrap(node);
+  switch (inner?.type) {
+    case undefined:
+      return false;
+    case 'ConditionalExpression':
+      return givesAnonymous(inner.consequent) || givesAnonymous(inner.alternate);
+    case 'LogicalExpression':
+      return givesAnonymous(inner.right) || givesAnonymous(inner.left);
+    case 'SequenceExpression':
+      return inner.expressions.some(givesAnonymous);
+    case 'ArrayExpression':
+      return inner.elements.some(givesAnonymous);
+    default:
+      return inner !== null && (isFunction(inner) || isClass(inner)) && !inner.id;
+  }
 }
 
 export function surveyBody(fn: AnyFunction, body: Node, source: SourceFile): Survey {
@@ -45,6 +63,9 @@ export function surveyBody(fn: AnyFunction, body: Node, source: SourceFile): Sur
   const loopHeads = new Set<Node>();
   /** Whether the scope of an `await using` declaration has more than one such resource. */
   const sharing = new Map<Node, boolean>();
+  /** The awaits whose RESUME comes with their statement or loop. */
+  const resumedLater = new Set<Node>();
+  let quoted = false;
   let returnCount = 0;
   let slots = 0;
 
@@ -58,6 +79,7 @@ export function surveyBody(fn: AnyFunction, body: Node, source: SourceFile): Sur
       end: node.end,
       startsStatement: statement?.type === 'ExpressionStatement' && statement.start === node.start,
       endsStatement: statement?.end === node.end,
+      quoted,
     };
   }
 
@@ -80,10 +102,17 @@ export function surveyBody(fn: AnyFunction, body: Node, source: SourceFile): Sur
 
   function noteForOf(loop: ForOfStatement): void {
     loopHeads.add(loop.left);
+    const awaited = leadingAwait(loop.right);
+    if (loop.await || awaited) steps.push({ kind: 'resuming-loop', ...withLabels(loop), body: spanOf(loop.body) });
     if (loop.await) {
       survey.awaits = true;
-      steps.push({ kind: 'for-await', ...withLabels(loop), operand: operandOf(loop.right), body: spanOf(loop.body) });
-    }
+      steps.push({
+        kind: 'for-await',
+        ...spanOf(loop),
+        operand: operandOf(loop.right),
+        subject: subjectOf(loop.right),
+      });
+    } else if (awaited) resumedLater.add(awaited);
     if (isAwaitUsing(loop.left)) {
       steps.push({
         kind: 'loop-resource',
@@ -92,6 +121,32 @@ export function surveyBody(fn: AnyFunction, body: Node, source: SourceFile): Sur
         body: spanOf(loop.body),
       });
     }
+  }
+
+  function noteDestructuring(statement: Node): void {
+    const awaited = fn.async ? iteratedAwait(statement) : undefined;
+    if (!awaited) return;
+    resumedLater.add(awaited);
+    const needsBlock = statement.type !== 'VariableDeclaration' || statement.kind === 'var';
+    steps.push({ kind: 'resume-after', ...spanOf(statement), needsBlock });
+  }
+
+  /** Only a function that suspends needs to know what is quoted. */
+  function visitChildren(node: Node, statement: Node | undefined): void {
+    if (!fn.async && !fn.generator) {
+      forEachChild(node, visit, statement);
+      return;
+    }
+    const outer = quoted;
+    forEachChild(
+      node,
+      (child) => {
+        quoted = quotedChild(node, child) ?? outer;
+        visit(child, statement);
+      },
+      undefined,
+    );
+    quoted = outer;
   }
 
   function visitTry({ block, handler, finalizer }: TryStatement): void {
@@ -135,6 +190,7 @@ export function surveyBody(fn: AnyFunction, body: Node, source: SourceFile): Sur
         return;
       case 'ExpressionStatement':
       case 'ThrowStatement':
+        noteDestructuring(node);
         forEachChild(node, visit, node);
         return;
       case 'VariableDeclaration': {
@@ -143,12 +199,17 @@ export function surveyBody(fn: AnyFunction, body: Node, source: SourceFile): Sur
         const shared = sharing.get(node);
         if (shared !== undefined)
           steps.push({ kind: 'resources', ...spanOf(node), resources: resourcesOf(node), shared });
+        if (!loopHeads.has(node)) noteDestructuring(node);
         forEachChild(node, visit, loopHeads.has(node) ? undefined : node);
         return;
       }
       case 'AwaitExpression':
         survey.awaits = true;
-        steps.push({ kind: 'await', ...suspension(node, statement), operand: operandOf(node.argument) });
+        steps.push({
+          kind: resumedLater.has(node) ? 'wait' : 'await',
+          ...suspension(node, statement),
+          operand: operandOf(node.argument),
+        });
         break;
       case 'YieldExpression': {
         const operand = node.argument ? operandOf(node.argument) : undefined;
@@ -186,7 +247,7 @@ export function surveyBody(fn: AnyFunction, body: Node, source: SourceFile): Sur
         break;
       }
     }
-    forEachChild(node, visit, statement);
+    visitChildren(node, statement);
   }
 
   visit(body, undefined);

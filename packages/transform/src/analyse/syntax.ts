@@ -72,6 +72,10 @@ export function directiveOf(node: Node): string | undefined {
   return node.type === 'ExpressionStatement' && 'directive' in node ? (node.directive ?? undefined) : undefined;
 }
 
+export function hasUseStrict(statements: Node[]): boolean {
+  return statements.some((statement) => directiveOf(statement) === 'use strict');
+}
+
 /** Where a statement starts. In `@decorator export class`, oxc starts it after the decorator. */
 export function startOf(node: Node): number {
   const declaration = 'declaration' in node ? node.declaration : node;

@@ -24,7 +24,8 @@ export function rewrite(text: string, plan: Plan, options: RewriteOptions = {}):
       edits.wrap({ start: position, end: position }, open + header, footerCode(plan) + close);
     } else {
       // A directive on the same line has its semicolon, and one on an earlier line gets it from the line break.
-      edits.wrap(plan.statements, header, `;${footerCode(plan)}`);
+      // At ES5, SWC declares the variable for an object's `super` in the next block, which must not be a function's.
+      edits.wrap(plan.statements, header, `;{}${footerCode(plan)}`);
     }
   }
   for (const [index, site] of plan.sites.entries()) {

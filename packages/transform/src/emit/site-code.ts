@@ -2,7 +2,7 @@
 import { type Hoist, type Plan, SITE_ASYNC, SITE_FRAMED, SITE_GENERATOR, type Site } from '../plan.ts';
 import type { Edits } from './edits.ts';
 import { siteBinding } from './file-code.ts';
-import { editStep, editValue } from './step-code.ts';
+import { editStep, editValue, returningCode } from './step-code.ts';
 
 /** `before` is statements to put ahead of the entry probe. */
 export function editSite(edits: Edits, plan: Plan, index: number, before: string): void {
@@ -12,7 +12,7 @@ export function editSite(edits: Edits, plan: Plan, index: number, before: string
   const open = before + enter;
   if (site.result) {
     edits.wrap(site.content, `{${open}`, `${close}}`);
-    editValue(edits, site.result);
+    editValue(edits, site.result, $);
   } else {
     // A directive before the content may have no semicolon.
     edits.wrap(site.content, site.content.start > site.body.start + 1 ? `;${open}` : open, close);
@@ -36,8 +36,12 @@ export function contentCode(plan: Plan, site: Site, binding: string): { open: st
   const leave = closingCode(site, plan, framed, isAsyncGenerator);
   const hoisted = site.hoists.map(({ name }, slot) => `var ${name}=${$}h${slot}();`).join('');
   // The content's last statement may have no semicolon.
-  if (site.result) return { open: `${enter}${$}r=`, close: `;${leave}` };
-  if (site.shape === 'labelled') return { open: `${enter}${$}body:{${hoisted}`, close: `;${$}r=void 0}${leave}` };
+  if (site.result) return { open: `${enter}(${$}r)=`, close: `;${leave}` };
+  if (site.shape === 'labelled') {
+    // At ES5, tsc and SWC take `break` to the label of a plain block for a break from the outermost loop in it.
+    const [before, after] = site.returnsFromBlock ? ['try', 'finally{}'] : ['', ''];
+    return { open: `${enter}${$}body:${before}{${hoisted}`, close: `;(${$}r)=void 0}${after}${leave}` };
+  }
   return { open: enter + hoisted, close: `;${leave}` };
 }
 
@@ -46,13 +50,13 @@ function closingCode(site: Site, plan: Plan, framed: boolean, isAsyncGenerator: 
   const $ = plan.localPrefix;
   const exit = `${plan.filePrefix}exit`;
   if (!framed && site.shape === 'direct') return `${$}t&=-2}finally{${$}t&&${exit}(${$}t)}`;
-  if (!framed) return `${$}t&=-2;return ${$}r}finally{${$}t&&${exit}(${$}t,${$}r)}`;
+  if (!framed) return `${returningCode(site, $, `${$}r`)}}finally{${$}t&&${exit}(${$}t,${$}r)}`;
   const keepsError = Boolean(site.options?.errors || site.options?.preset);
   const fail = `catch(${$}e){${$}f&&${$}f.fail(${keepsError ? `${$}e` : ''});throw ${$}e}`;
   const last = `${keepsError || isAsyncGenerator ? fail : ''}finally{${$}f&&${$}f.exit()}`;
   if (isAsyncGenerator) return `}${last}`;
   const result = site.shape === 'direct' ? 'void 0' : `${$}r`;
-  return `return ${$}f?${$}f.result(${result}):${result}}${last}`;
+  return `${returningCode(site, $, result)}}${last}`;
 }
 
 /**

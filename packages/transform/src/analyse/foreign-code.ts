@@ -1,0 +1,58 @@
+/** Code that another tool takes out of its file, to run where no probe can. */
+import type { CallExpression, Class, Node } from 'oxc-parser';
+import { pathOf } from './names.ts';
+import { directiveOf, isIdentifier, unwrap } from './syntax.ts';
+
+const FOREIGN_DIRECTIVES = new Set<string | undefined>(['use asm', 'use gpu', 'worklet']);
+
+/** React Native's worklets plugin makes a worklet of what is passed to these, with no directive. */
+const WORKLET_TAKERS = new Set<string | undefined>(
+  `createAnimatedPropAdapter createWorkletRuntime executeOnUIRuntimeSync runOnRuntime runOnRuntimeAsync
+  runOnRuntimeAsyncWithId runOnRuntimeSync runOnRuntimeSyncWithId runOnUI runOnUIAsync runOnUISync scheduleOnRuntime
+  scheduleOnRuntimeWithId scheduleOnUI useAnimatedGestureHandler useAnimatedProps useAnimatedReaction
+  useAnimatedScrollHandler useAnimatedStyle useDerivedValue useFlingGesture useFrameCallback useHoverGesture
+  useLongPressGesture useManualGesture useNativeGesture usePanGesture usePinchGesture useRotationGesture useTapGesture
+  useWorkletCallback withDecay withRepeat withSpring withTiming`.split(/\s+/),
+);
+
+/** Whether a function's body, or a file, says by a directive that it is foreign. */
+export function hasForeignDirective(statements: Node[]): boolean {
+  for (const statement of statements) {
+    const directive = directiveOf(statement);
+    if (directive === undefined) return false;
+    if (FOREIGN_DIRECTIVES.has(directive)) return true;
+  }
+  return false;
+}
+
+export function isWorkletClass({ body }: Class): boolean {
+  return body.body.some((member) => 'key' in member && isIdentifier(member.key, '__workletClass'));
+}
+
+/** A call such as `useAnimatedStyle(…)` or `Gesture.Tap().onEnd(…)`. */
+export function takesWorklets(call: CallExpression, text: string): boolean {
+  const callee = unwrap(call.callee);
+  const name = callee.type === 'MemberExpression' ? callee.property : callee;
+  if (name.type !== 'Identifier') return false;
+  // Any program may have a `withTiming` of its own.
+  if (WORKLET_TAKERS.has(name.name)) return !name.name.startsWith('with') || text.includes('reanimated');
+  return name.name.startsWith('on') && rootOf(callee) === 'Gesture';
+}
+
+function rootOf(node: Node): string | undefined {
+  const inner = unwrap(node);
+  if (inner.type === 'CallExpression') return rootOf(inner.callee);
+  return inner.type === 'MemberExpression' ? rootOf(inner.object) : pathOf(inner)?.[0];
+}
+
+/** The variables that such a call is given, alone or as an object's values. They hold worklets too. */
+export function passedNames(call: CallExpression): string[] {
+  return call.arguments
+    .map(unwrap)
+    .flatMap((value): Node[] =>
+      value.type === 'ObjectExpression'
+        ? value.properties.map((item) => ('value' in item ? item.value : item))
+        : [value],
+    )
+    .flatMap((value) => (value.type === 'Identifier' ? [value.name] : []));
+}
