@@ -5,8 +5,9 @@ import { fileURLToPath } from 'node:url';
 import { build, type Plugin } from 'rolldown';
 import { dts } from 'rolldown-plugin-dts';
 import { buildBrowserRuntime } from './build-browser-runtime.ts';
+import { buildParser, lazyParser } from './build-parser.ts';
 import { buildSwcPlugin } from './build-swc-plugin.ts';
-import { embedDashboard } from './embed-dashboard.ts';
+import { embedDashboard, licencesIn } from './embed-dashboard.ts';
 import { embedRuntime } from './embed-runtime.ts';
 import { LIBRARY_ENTRIES, PROGRAM_ENTRIES, STANDALONE_ENTRIES } from './entries.ts';
 
@@ -16,6 +17,15 @@ type Format = 'esm' | 'cjs';
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const installedBeside = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
+/** With these inside it, the preload depends on no resolver: not Yarn PnP's, nor one that preserves links. */
+const BUNDLED = [
+  ...['gen-mapping', 'remapping', 'resolve-uri', 'sourcemap-codec', 'trace-mapping'].map(
+    (name) => `@jridgewell/${name}`,
+  ),
+  'magic-string',
+  'oxc-parser',
+  'picomatch',
+];
 
 function external(id: string): boolean {
   return isBuiltin(id) || installedBeside.some((name) => id === name || id.startsWith(`${name}/`));
@@ -32,11 +42,11 @@ async function bundle(input: Entries, format: Format, declarations: boolean): Pr
   const extension = format === 'esm' ? 'mjs' : 'cjs';
   await build({
     input,
-    external,
+    external: (id) => external(id) && (declarations || id !== 'oxc-parser'),
     platform: 'node',
     plugins: declarations
       ? [dts({ oxc: true, emitDtsOnly: true, cjsDefault: format === 'cjs' })]
-      : ['index-inert' in input && withoutEngine],
+      : ['index-inert' in input && withoutEngine, lazyParser],
     output: {
       dir: 'dist',
       format: declarations ? 'esm' : format,
@@ -51,7 +61,11 @@ rmSync('dist', { recursive: true, force: true });
 // It is compiled in a process of its own, beside the rest.
 const swcPlugin = buildSwcPlugin();
 await buildBrowserRuntime();
-writeFileSync('dist/third-party-licences.txt', licences);
+await buildParser();
+writeFileSync(
+  'dist/third-party-licences.txt',
+  `${licences}\n${licencesIn(BUNDLED.map((name) => `node_modules/${name}`))}`,
+);
 const standalone = Object.entries(STANDALONE_ENTRIES).map(([name, source]) => ({ [name]: source }));
 for (const format of ['esm', 'cjs'] as const) {
   await bundle(format === 'esm' ? { ...LIBRARY_ENTRIES, ...PROGRAM_ENTRIES } : LIBRARY_ENTRIES, format, false);

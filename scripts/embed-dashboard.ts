@@ -34,10 +34,15 @@ function licencesOf({ metafile }: Bundle): string {
   const folders = Object.keys(metafile.inputs).flatMap(
     (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
   );
+  return licencesIn(folders);
+}
+
+/** The licence of the package in each folder. */
+export function licencesIn(folders: string[]): string {
   const licences = [...new Set(folders)].sort().map((folder) => {
     const { name, version } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
     const file = readdirSync(folder).find((each) => /^licen[cs]e/i.test(each));
-    if (!file) throw new Error(`${name} is bundled into the dashboard, but has no licence file to ship.`);
+    if (!file) throw new Error(`${name} is bundled, but has no licence file to ship.`);
     return `${name} ${version}\n\n${readFileSync(`${folder}/${file}`, 'utf8').trim()}\n`;
   });
   return ['Bundled with this software:\n', ...licences].join(`\n${'='.repeat(80)}\n`);

@@ -29,11 +29,14 @@ export function findProgram(name: string, env: NodeJS.ProcessEnv): string | unde
   return places.flatMap((place) => endings.map((ending) => resolve(place + ending))).find(isExecutable);
 }
 
-/** Resolves to the program's exit code. If a signal killed it, this process dies of the same one. */
-export function launch(program: string, args: string[], env: NodeJS.ProcessEnv): Promise<number> {
+/**
+ * Resolves to the program's exit code. If a signal killed it, this process dies of the same one. `onEnd` runs before
+ * either.
+ */
+export function launch(program: string, args: string[], env: NodeJS.ProcessEnv, onEnd?: () => void): Promise<number> {
   // From Node 22.15 the program can replace this process, which leaves nothing to relay.
   const { execve } = process as { execve?: (file: string, args: string[], env: NodeJS.ProcessEnv) => never };
-  if (execve && !WINDOWS && program === process.execPath) execve(program, [program, ...args], env);
+  if (execve && !onEnd && !WINDOWS && program === process.execPath) execve(program, [program, ...args], env);
 
   // Windows runs batch files, such as npm's, only through its shell.
   const child = /\.(cmd|bat)$/i.test(program)
@@ -53,6 +56,7 @@ export function launch(program: string, args: string[], env: NodeJS.ProcessEnv):
     child.on('error', fail);
     child.on('exit', (code, signal) => {
       for (const name of SIGNALS) process.off(name, relay);
+      onEnd?.();
       if (signal) process.kill(process.pid, signal);
       done(signal ? 128 + system.signals[signal] : (code ?? 1));
     });

@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { ConfigError } from '@kronicler/config/config-error';
 import { nearestName } from '@kronicler/config/nearest-name';
+import { ParserUnavailable } from '@kronicler/transform/analyse/lazy-parser';
 import { Failure, UsageError } from './command.ts';
 import { COMMANDS } from './command-list.ts';
 import { commandHelp, overview } from './help.ts';
@@ -48,7 +49,8 @@ function unknownCommand(name: string, rest: string[]): UsageError {
 
 /** The system's refusals are the user's to mend. Any other error is a fault of ours, and keeps its stack. */
 function isExpected(error: unknown): error is Error {
-  return error instanceof Failure || error instanceof ConfigError || (error instanceof Error && 'syscall' in error);
+  const isOurs = [Failure, ConfigError, ParserUnavailable].some((kind) => error instanceof kind);
+  return isOurs || (error instanceof Error && 'syscall' in error);
 }
 
 export async function main(typed: string[]): Promise<number> {

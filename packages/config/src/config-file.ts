@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { ConfigError } from './config-error.ts';
 import { type JsonNode, parseJsonc, placeOf } from './jsonc.ts';
@@ -17,7 +17,8 @@ export interface ConfigFile {
 
 /** The nearest folder, from `start` upwards, that holds a config file or a `package.json`; failing that, `start`. */
 export function findRoot(start: string): string {
-  for (let dir = resolve(start); ; dir = dirname(dir)) {
+  // What stands above a link is not what stands above the folder.
+  for (let dir = existsSync(start) ? realpathSync(start) : resolve(start); ; dir = dirname(dir)) {
     if (existsSync(join(dir, CONFIG_FILE)) || existsSync(join(dir, 'package.json'))) return dir;
     if (dirname(dir) === dir) return resolve(start);
   }
@@ -56,7 +57,7 @@ function readBytes(path: string): Buffer | undefined {
     if (stats.size > MAX_CONFIG_MIB * 2 ** 20) throw new Error(`it is larger than ${MAX_CONFIG_MIB} MiB`);
     return readFileSync(path);
   } catch (error) {
-    throw new ConfigError(`${path} cannot be read: ${(error as Error).message}.`);
+    throw new ConfigError(`${path} cannot be read: ${(error as Error).message}.`, { cause: error });
   }
 }
 

@@ -21,7 +21,9 @@ export function isEnabled(environment: Environment): boolean {
   return readSwitch(environment, 'KRONICLER_ENABLED') ?? true;
 }
 
-/** The store's folder, which may be relative to the working directory. */
+/** The store's folder, which may be relative to the working directory. Children follow the process that began them. */
 export function storeDir(environment: Environment): string {
-  return readFlag(environment, 'KRONICLER_DIR') ?? DEFAULT_DIR;
+  const dir = readFlag(environment, 'KRONICLER_DIR') ?? DEFAULT_DIR;
+  const origin = environment.KRONICLER_ORIGIN;
+  return origin && !/^([a-z]:)?[\\/]/i.test(dir) ? `${origin.replace(/[\\/]$/, '')}/${dir}` : dir;
 }

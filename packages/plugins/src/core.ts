@@ -9,6 +9,7 @@ import {
   type RewriteOptions,
   type Rewritten,
   rewrite,
+  type Site,
   type Warning,
 } from '@kronicler/transform';
 import { componentScripts } from './component.ts';
@@ -20,13 +21,19 @@ export const COMPONENT_FILE: RegExp = /\.(?:vue|svelte)$/;
 export interface Outcome {
   /** Absent when the file stays as it is. */
   output?: Rewritten;
+  sites?: Site[];
   warnings: Warning[];
 }
 
 export interface Rewriter {
   /** `undefined` for a file that need not be read. */
   rulesFor(path: string): FileRules | undefined;
-  rewrite(text: string, path: string, options?: PlanOptions & RewriteOptions): Outcome;
+  rewrite(text: string, path: string, options?: FileOptions): Outcome;
+}
+
+interface FileOptions extends PlanOptions, RewriteOptions {
+  /** Leaves out the sites that it refuses. */
+  keeps?(site: Site): boolean;
 }
 
 export function createRewriter(settings: Settings): Rewriter {
@@ -36,12 +43,25 @@ export function createRewriter(settings: Settings): Rewriter {
     rulesFor,
     rewrite(text, path, options) {
       const rules = rulesFor(path);
-      if (!rules || !mayCapture(text, rules)) return { warnings: [] };
+      if (!rules || !needsParser(text, rules)) return { warnings: [] };
       if (COMPONENT_FILE.test(path)) return rewriteComponent(text, path, rules);
       const plan = planFile(text, rules, options);
-      return { output: plan && rewrite(text, plan, options), warnings: plan?.warnings ?? [] };
+      if (plan && options?.keeps) plan.sites = plan.sites.filter(options.keeps);
+      return { output: plan && rewrite(text, plan, options), sites: plan?.sites, warnings: plan?.warnings ?? [] };
     },
   };
+}
+
+/** Where nothing is captured, a file is parsed only to compile its decorators away. */
+export function needsParser(text: string, rules: FileRules): boolean {
+  return mayCapture(rules.enabled ? text : withoutCommentMarkers(text), rules);
+}
+
+/** Line by line, so that a regular expression or JSX that looks like a comment can mislead it only so far. */
+function withoutCommentMarkers(text: string): string {
+  if (!text.includes('@capture')) return text;
+  const stringOrComment = /(["'`])(?:\\.|(?!\1)[^\\\n])*\1|\/\/.*|(?:\/\*|^[ \t]*(?=\*+(?:\s|\/|@))).*?(?:\*\/|$)/gm;
+  return text.replace(stringOrComment, (token, quote) => (quote ? token : ''));
 }
 
 function rewriteComponent(text: string, path: string, rules: FileRules): Outcome {

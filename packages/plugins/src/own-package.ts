@@ -1,3 +1,4 @@
+import { realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, sep } from 'node:path';
 
@@ -5,6 +6,8 @@ import { dirname, join, sep } from 'node:path';
 export const ownRequire: NodeJS.Require = createRequire(import.meta.url);
 
 const DIST = join(dirname(ownRequire.resolve('kronicler/package.json')), 'dist');
+/** These differ under `--preserve-symlinks`. */
+const OWN_FOLDERS = [DIST + sep, join(realpathSync(dirname(DIST)), 'dist', sep)];
 
 export function distFile(name: string): string {
   return join(DIST, name);
@@ -12,5 +15,5 @@ export function distFile(name: string): string {
 
 /** True of Kronicler's own code, which a linked package leaves outside `node_modules`. */
 export function isOwnFile(path: string): boolean {
-  return join(path).startsWith(DIST + sep);
+  return OWN_FOLDERS.some((folder) => join(path).startsWith(folder));
 }

@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { isEnabled } from '@kronicler/config/environment';
 import { readRuntimeSettings } from '@kronicler/config/runtime-settings';
+import { parserFault } from '@kronicler/transform/analyse/lazy-parser';
 import type { Finding } from './finding.ts';
 import type { Project } from './project.ts';
 import { environmentOf, type Setup } from './setup.ts';
@@ -26,8 +27,29 @@ export function checkInstallation({ root, manifest }: Project, setups: Setup[]):
   return [];
 }
 
-export function checkEnvironment(project: Project): Finding[] {
+/** Whether `version` is in a range of `engines`, whose alternatives each start with `^` or `>=`. */
+export function isInRange(version: string, range: string): boolean {
+  return range.split('||').some((alternative) => {
+    const least = alternative.replace(/[^\d.]/g, '');
+    const isSameMajor = Number.parseInt(version, 10) === Number.parseInt(least, 10);
+    return version.localeCompare(least, 'en', { numeric: true }) >= 0 && (isSameMajor || alternative.includes('>='));
+  });
+}
+
+function checkPlatform(): Finding[] {
   const findings: Finding[] = [];
+  const range: string = createRequire(import.meta.url)('kronicler/package.json').engines.node;
+  if (!isInRange(process.versions.node, range)) {
+    const message = `Node ${process.versions.node} is not supported, and npm leaves the parser out on it. Install again under Node ${range}.`;
+    findings.push({ level: 'problem', code: 'unsupported-node', message });
+  }
+  const fault = parserFault();
+  if (fault) findings.push({ level: 'problem', code: 'no-parser', message: fault[0].toUpperCase() + fault.slice(1) });
+  return findings;
+}
+
+export function checkEnvironment(project: Project): Finding[] {
+  const findings = checkPlatform();
   readRuntimeSettings(process.env, (message) => findings.push({ level: 'problem', code: 'invalid-flag', message }));
   if (!isEnabled(process.env)) {
     const message = `KRONICLER_ENABLED is ${JSON.stringify(process.env.KRONICLER_ENABLED)}, so nothing is captured. Unset it, and build again.`;

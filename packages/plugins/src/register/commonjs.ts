@@ -29,6 +29,10 @@ export function hookCommonJs(sources: Sources): void {
   prototype._compile = function (content, filename, ...rest) {
     const entry = loading.get(this);
     entry?.release();
-    return compile.call(this, entry ? entry.prepared.finish(content) : content, filename, ...rest);
+    const code = entry ? entry.prepared.finish(content) : content;
+    // With `hookRequire`, source-map-support stands above this hook and keeps the text that it last saw.
+    const isKeptAbove = code !== content && '__sourceMapSupport' in prototype._compile;
+    if (isKeptAbove) loading.delete(this);
+    return (isKeptAbove ? prototype._compile : compile).call(this, code, filename, ...rest);
   };
 }

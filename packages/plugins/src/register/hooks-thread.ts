@@ -2,21 +2,24 @@
 import fs from 'node:fs';
 import { type LoadHook, syncBuiltinESMExports } from 'node:module';
 import type { Settings } from '@kronicler/config';
+import type { Member } from './family.ts';
 import { isTypeChecked, lentContent, pathOfRead } from './lend-source.ts';
 import { awaitsTypeCheck, finishLoad, isCodeRequest } from './load-result.ts';
 import { createSources, type Prepared, type Sources } from './sources.ts';
 
 export interface HooksData {
   settings: Settings;
-  sourceMaps: boolean;
+  member: Member;
+  /** One word, which is not 0 while the application's thread has source maps on. */
+  sourceMaps: Int32Array;
 }
 
 let sources: Sources;
 /** Files being loaded. CommonJS files stay, since tsx reads them once the hooks below it have returned. */
 const rewritten = new Map<string, Prepared>();
 
-export function initialize({ settings, sourceMaps }: HooksData): void {
-  sources = createSources(settings, () => sourceMaps);
+export function initialize({ settings, member, sourceMaps }: HooksData): void {
+  sources = createSources(settings, member, () => Atomics.load(sourceMaps, 0) !== 0);
   // Both Node and tsx read through this function.
   const { readFile } = fs.promises;
   fs.promises.readFile = (async (file, options) => {
@@ -34,7 +37,7 @@ export const load: LoadHook = async (url, context, next) => {
     return next(url, context);
   }
   rewritten.set(prepared.path, prepared);
-  const result = finishLoad(await next(url, context), prepared);
+  const result = finishLoad(await next(url, context), prepared, url);
   if (awaitsTypeCheck(result.source, prepared)) {
     sources.warn('the files that ts-node loads are not captured. Import kronicler/register after its loader.');
   }

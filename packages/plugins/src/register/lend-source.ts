@@ -12,7 +12,7 @@ export function pathOfRead(file: unknown): string {
 }
 
 /** The rewritten file, in the form that a read with these options gives. */
-export function lentContent({ code }: Prepared, options: unknown): string | Buffer {
+export function lentContent({ code }: Pick<Prepared, 'code'>, options: unknown): string | Buffer {
   const asText = typeof options === 'string' || (options as { encoding?: string } | null | undefined)?.encoding;
   return asText ? code : Buffer.from(code);
 }
@@ -34,4 +34,13 @@ export function lendSource(prepared: Prepared): () => void {
     active = false;
     if (fs.readFileSync === patched) fs.readFileSync = real;
   };
+}
+
+/** The next `fs.readFileSync`, if it is of this file, gives `code`. */
+export function lendOnce(path: string, code: string): void {
+  const real = fs.readFileSync;
+  fs.readFileSync = ((file, options) => {
+    fs.readFileSync = real;
+    return file === path ? lentContent({ code }, options) : real(file, options);
+  }) as typeof real;
 }

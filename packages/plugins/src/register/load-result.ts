@@ -8,12 +8,12 @@ export function isCodeRequest(context: { importAttributes?: { type?: string } })
 }
 
 /** A result with no source goes on to the CommonJS loader, which has a hook of its own. */
-export function finishLoad(result: LoadFnOutput, prepared: Prepared): LoadFnOutput {
+export function finishLoad(result: LoadFnOutput, prepared: Prepared, url: string): LoadFnOutput {
   const { source } = result;
   if (source === null || source === undefined) return result;
   const loaded = typeof source === 'string' ? source : new TextDecoder().decode(source);
   if (awaitsTypeCheck(loaded, prepared)) return result;
-  const code = prepared.finish(loaded);
+  const code = prepared.finish(loaded, /[?#]/.test(url));
   return code === loaded ? result : { ...result, source: code };
 }
 

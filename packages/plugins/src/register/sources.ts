@@ -2,84 +2,132 @@
 import fs from 'node:fs';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Settings } from '@kronicler/config';
-import { RUNTIME_GLOBAL, type Warning } from '@kronicler/transform';
-import { createRewriter, SCRIPT_FILE } from '../core.ts';
+import { type Rewritten, RUNTIME_GLOBAL, type Site } from '@kronicler/transform';
+import { parserFault } from '@kronicler/transform/analyse/lazy-parser';
+import { createRewriter, needsParser, SCRIPT_FILE } from '../core.ts';
 import { originalLines } from '../original-lines.ts';
-import { readEarlierMap, withInlineMap } from './inline-map.ts';
+import { type Member, noteTaken } from './family.ts';
+import { asWritten, readEarlierMap, withInlineMap } from './inline-map.ts';
+import { Notes } from './notes.ts';
+import { hasOtherFormatter, overrideCompiled } from './stack-traces.ts';
+import { warn } from './warn.ts';
 
 /** Taken now, since it is patched while another loader reads a file. */
-const { readFileSync, writeSync } = fs;
+const { readFileSync } = fs;
 
 export interface Prepared {
   path: string;
   original: string;
   /** The same as `original` if there are only warnings. */
   code: string;
+  /** The code with a map for source-map-support. */
+  mapped(): string;
   /** What to run, given what the other loaders made of the file. It prints the file's warnings. */
-  finish(loaded: string): string;
+  finish(loaded: string, hasQuery?: boolean): string;
 }
 
 export interface Sources {
   /** Takes a path or a URL. Returns `undefined` for a file that Kronicler has nothing to do with. */
   prepare(location: string): Prepared | undefined;
-  /** Each message is printed once. */
+  /** Whether a thread of this process has loaded the file as `prepare` gives it. */
+  hasRun(path: string): boolean;
+  /** Each message is printed once in a process. */
   warn(message: string): void;
+  /** Each message is printed once, by whichever process comes to it first. */
+  warnFamily(message: string): void;
 }
 
-export function createSources(settings: Settings, sourceMapsEnabled: () => boolean): Sources {
+export function createSources(settings: Settings, member: Member, sourceMapsEnabled: () => boolean): Sources {
   const rewriter = createRewriter(settings);
-  const warned = new Set<string>();
+  const notes = new Notes(member.notes);
   /** Several hooks see each file in turn. */
   let last: Prepared | undefined;
-  /** The parser loads parts of itself on first use. */
+  /** The parser is loaded, and loads parts of itself, on first use. */
   let busy = false;
 
-  function warn(message: string): void {
-    if (warned.has(message)) return;
-    warned.add(message);
-    try {
-      writeSync(2, `kronicler: ${message}\n`);
-    } catch {
-      // A closed stderr must not stop the program.
-    }
-  }
-
-  function rewrite(text: string, path: string, isCompiled = false): { code: string; warnings: Warning[] } {
+  function whileBusy<Result>(work: () => Result): Result {
     busy = true;
     try {
-      const originalLine = isCompiled ? originalLines(() => readEarlierMap(text, pathToFileURL(path))) : undefined;
-      const { output, warnings } = rewriter.rewrite(text, path, { global: true, originalLine });
-      // tsx turns source maps on, perhaps later, and in a thread that this one cannot see.
-      const wantsMap = sourceMapsEnabled() || Boolean(process.env.NODE_V8_COVERAGE) || !/\.[cm]?js$/.test(path);
-      const code = output && (wantsMap ? withInlineMap(output, text, pathToFileURL(path)) : output.code);
-      // Node reports a syntax error itself.
-      return { code: code ?? text, warnings: warnings.filter((warning) => warning.code !== 'unparsed') };
+      return work();
     } finally {
       busy = false;
     }
   }
 
-  return {
-    warn,
+  function codeOf(output: Rewritten | undefined, text: string, path: string): string {
+    if (!output) return text;
+    if (hasOtherFormatter()) return withInlineMap(output, text, pathToFileURL(path), asWritten);
+    // tsx turns source maps on, perhaps later, and in a thread that this one cannot see.
+    const wantsMap = sourceMapsEnabled() || Boolean(process.env.NODE_V8_COVERAGE) || !/\.[cm]?js$/.test(path);
+    return wantsMap ? withInlineMap(output, text, pathToFileURL(path)) : output.code;
+  }
+
+  /**
+   * Another loader gave a text of its own for the file. Only the functions that came from the file are captured: those
+   * that its map leads back to, or failing a map those whose names the file has. That leaves out a compiler's helpers.
+   * Wrappers and mocks have no map, and a query to tell them from the module that they stand for.
+   */
+  function rewriteForeign(text: string, path: string, sites: Site[], hasQuery: boolean): string {
+    const map = readEarlierMap(text, pathToFileURL(path));
+    if (!map && hasQuery) return text;
+    const lineOf = map && originalLines(() => map);
+    const names = new Set(sites.map(({ name }) => name));
+    const { output } = rewriter.rewrite(text, path, {
+      global: true,
+      originalLine: lineOf && ((line, column) => lineOf(line, column) ?? -1),
+      keeps: ({ name, line }) => (map ? line > 0 : names.has(name)),
+    });
+    const code = codeOf(output, text, path);
+    if (output) overrideCompiled(path, code);
+    return code;
+  }
+
+  function prepareText(path: string, original: string): Prepared | undefined {
+    const { output, sites = [], warnings: all } = rewriter.rewrite(original, path, { global: true });
+    // Node reports a syntax error itself.
+    const warnings = all.filter((warning) => warning.code !== 'unparsed');
+    if (!output && warnings.length === 0) return undefined;
+    const code = codeOf(output, original, path);
+    return {
+      path,
+      original,
+      code,
+      mapped: () => (output ? withInlineMap(output, original, pathToFileURL(path), asWritten) : original),
+      finish(loaded, hasQuery = false) {
+        for (const { message } of warnings) sources.warn(message);
+        if (!output) return loaded;
+        const isAsGiven = [original, code].some((text) => withoutBom(text) === withoutBom(loaded));
+        if (isAsGiven) notes.add(`ran ${path}`);
+        if (loaded.includes(RUNTIME_GLOBAL)) return loaded;
+        return isAsGiven ? code : whileBusy(() => rewriteForeign(loaded, path, sites, hasQuery));
+      },
+    };
+  }
+
+  const sources: Sources = {
+    hasRun: (path) => notes.has(`ran ${path}`),
+    warn(message) {
+      if (notes.add(`said ${message}`)) warn(message);
+    },
+    warnFamily(message) {
+      if (notes.publish(`said ${message}`)) warn(message);
+    },
     prepare(location) {
       const path = location.startsWith('file:') ? fileURLToPath(location) : location;
-      if (busy || /^[a-z]{2,}:/.test(path) || !SCRIPT_FILE.test(path) || !rewriter.rulesFor(path)) return undefined;
-      const original = read(path);
-      if (original === undefined) return undefined;
+      const rules = busy || /^[a-z]{2,}:/.test(path) || !SCRIPT_FILE.test(path) ? undefined : rewriter.rulesFor(path);
+      const original = rules && read(path);
+      if (!rules || original === undefined) return undefined;
       if (last?.path === path && last.original === original) return last;
 
-      const { code, warnings } = rewrite(original, path);
-      if (code === original && warnings.length === 0) return undefined;
-      const finish = (loaded: string): string => {
-        for (const { message } of warnings) warn(message);
-        if (code === original || loaded.includes(RUNTIME_GLOBAL)) return loaded;
-        // Otherwise a loader compiled the file from a copy of its own, and its output is all there is to rewrite.
-        return withoutBom(loaded) === withoutBom(original) ? code : rewrite(loaded, path, true).code;
-      };
-      last = { path, original, code, finish };
+      noteTaken(member, rules.globs);
+      if (!needsParser(original, rules)) return undefined;
+      const fault = whileBusy(parserFault);
+      if (fault) sources.warnFamily(fault);
+      last = fault ? undefined : whileBusy(() => prepareText(path, original));
       return last;
     },
   };
+  return sources;
 }
 
 /** A file that cannot be read is left for Node to report. */

@@ -27,7 +27,7 @@ export function hookInThread(sources: Sources): void {
       const needsSync = /^commonjs/.test(context.format ?? 'commonjs');
       if (needsSync) syncBuiltinESMExports();
       try {
-        return finishLoad(next(url, context), prepared);
+        return finishLoad(next(url, context), prepared, url);
       } finally {
         release();
         if (needsSync) syncBuiltinESMExports();

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { loadSettings } from '@kronicler/config';
-import { parseSync } from 'oxc-parser';
+import { parseSync } from '@kronicler/transform/analyse/lazy-parser';
 import { expect, test, vi } from 'vitest';
 import { createPlanner } from './planner.ts';
 
-vi.mock('oxc-parser', async (original) => {
+vi.mock('@kronicler/transform/analyse/lazy-parser', async (original) => {
   const parser = await original();
   return { ...parser, parseSync: vi.fn(parser.parseSync) };
 });

@@ -1,7 +1,7 @@
 /** What the hosts that edit a tree share: settings in, plans out, warnings on standard error. */
 import type { Settings } from '@kronicler/config';
-import { mayCapture, type Plan, type PlanOptions, planFile } from '@kronicler/transform';
-import { createRewriter, SCRIPT_FILE } from '../core.ts';
+import { type Plan, type PlanOptions, planFile } from '@kronicler/transform';
+import { createRewriter, needsParser, SCRIPT_FILE } from '../core.ts';
 
 export interface PlannerOptions extends PlanOptions {
   /** The text to plan from, with every position kept, where our parser cannot read the file's own. */
@@ -15,7 +15,7 @@ export function createPlanner(settings: Settings): Planner {
   const { rulesFor } = createRewriter(settings);
   return (path, text, options) => {
     const rules = SCRIPT_FILE.test(path) ? rulesFor(path) : undefined;
-    if (!rules || !mayCapture(text, rules)) return undefined;
+    if (!rules || !needsParser(text, rules)) return undefined;
     const plan = planFile(options.standIn?.() ?? text, rules, options);
     for (const { message } of plan?.warnings ?? []) warn(message);
     return plan && plan.sites.length + plan.removals.length > 0 ? plan : undefined;

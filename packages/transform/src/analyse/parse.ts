@@ -1,11 +1,5 @@
-import {
-  type Comment,
-  type ParseResult,
-  type ParserOptions,
-  type Program,
-  parseSync,
-  rawTransferSupported,
-} from 'oxc-parser';
+import type { Comment, ParseResult, ParserOptions, Program } from 'oxc-parser';
+import { parserFault, parseSync, rawTransferSupported } from './lazy-parser.ts';
 import type { SourceFile } from './source-file.ts';
 
 export type Language = 'js' | 'jsx' | 'ts' | 'tsx';
@@ -21,6 +15,7 @@ const RAW_TRANSFER_AFTER_CHARS = 200_000;
 const RAW_TRANSFER_FILE_CHARS = 40_000;
 let parsedChars = 0;
 let rawTransferWorks = true;
+let isFaultReported = false;
 
 /** JavaScript is read as JSX, which is a superset of it and is often kept in `.js` files. */
 export function languageOf(path: string): Language {
@@ -28,8 +23,14 @@ export function languageOf(path: string): Language {
   return /\.[cm]?ts$/.test(path) ? 'ts' : 'jsx';
 }
 
-/** Warns and returns `undefined` if the text is valid neither as a module nor as CommonJS. */
+/** Warns and returns `undefined` if the text is valid neither as a module nor as CommonJS, or there is no parser. */
 export function parse(source: SourceFile, lang: Language): Parsed | undefined {
+  const fault = parserFault();
+  if (fault) {
+    if (!isFaultReported) console.warn(`kronicler: ${fault}`);
+    isFaultReported = true;
+    return undefined;
+  }
   const first = parseAs(source.text, { lang, sourceType: 'unambiguous' });
   if (first.errors.length === 0) return first;
   for (const sourceType of ['commonjs', 'module'] as const) {
@@ -53,7 +54,7 @@ function parseAs(text: string, options: ParserOptions): ParseResult {
       return parseSync('source', text, { ...options, rawTransfer: true });
     } catch (error) {
       if (/call stack/.test(String(error))) throw error;
-      // As under `ulimit -v`.
+      // As under `ulimit -v`, or where `require` cannot load an ES module.
       rawTransferWorks = false;
     }
   }
