@@ -9,6 +9,7 @@ import { buildParser, lazyParser } from './build-parser.ts';
 import { buildSwcPlugin } from './build-swc-plugin.ts';
 import { embedDashboard, licencesIn } from './embed-dashboard.ts';
 import { embedRuntime } from './embed-runtime.ts';
+import { isStoreClock, lazyStoreClock, ownExportsOnly } from './embeddable-output.ts';
 import { LIBRARY_ENTRIES, PROGRAM_ENTRIES, STANDALONE_ENTRIES } from './entries.ts';
 
 type Entries = Record<string, string>;
@@ -42,13 +43,15 @@ async function bundle(input: Entries, format: Format, declarations: boolean): Pr
   const extension = format === 'esm' ? 'mjs' : 'cjs';
   await build({
     input,
-    external: (id) => external(id) && (declarations || id !== 'oxc-parser'),
+    external: (id, importer) => external(id) && (declarations || !(id === 'oxc-parser' || isStoreClock(id, importer))),
     platform: 'node',
     plugins: declarations
       ? [dts({ oxc: true, emitDtsOnly: true, cjsDefault: format === 'cjs' })]
-      : ['index-inert' in input && withoutEngine, lazyParser],
+      : ['index-inert' in input && withoutEngine, lazyParser, lazyStoreClock, ownExportsOnly],
     output: {
       dir: 'dist',
+      // The tag of a CommonJS module is defined by a call, and the runtime makes none that could reach a patch.
+      generatedCode: { symbols: !('runtime' in input) },
       format: declarations ? 'esm' : format,
       entryFileNames: `[name].${extension}`,
       chunkFileNames: `chunks/[name]-[hash].${extension}`,

@@ -1,7 +1,8 @@
 /** Bundles the engine and the workers into text that the entries carry. engine-loader.ts says why. */
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
-import { build } from 'rolldown';
+import { resolve } from 'node:path';
+import { build, type Plugin } from 'rolldown';
 
 const SOURCE = 'packages/runtime/src';
 
@@ -9,25 +10,48 @@ const SOURCE = 'packages/runtime/src';
 const toAscii = (code: string): string =>
   code.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 
-export async function bundleToText(input: string, mangle = false): Promise<string> {
+export async function bundleToText(input: string, mangle = false, plugins: Plugin[] = []): Promise<string> {
   const { output } = await build({
     input,
     external: isBuiltin,
     platform: 'node',
     write: false,
+    plugins,
     // Layout constants become literals, which keeps the probes under V8's limit for inlining.
     optimization: { inlineConst: { mode: 'all', pass: 3 } },
-    output: { format: 'cjs', strict: true, codeSplitting: false, minify: { compress: false, mangle } },
+    output: {
+      format: 'cjs',
+      strict: true,
+      codeSplitting: false,
+      generatedCode: { symbols: false },
+      minify: { compress: false, mangle },
+    },
   });
   return toAscii(output[0].code);
 }
 
+/** Leaves the modules that engine/probes.ts lists out of the engine, which is given them ready made. */
+function withoutProbes(): Plugin {
+  const listed = readFileSync(`${SOURCE}/engine/probes.ts`, 'utf8').matchAll(/^export \* from '(.+)'/gm);
+  const modules = new Set([...listed].map(([, path]) => resolve(SOURCE, 'engine', path)));
+  return {
+    name: 'without-probes',
+    resolveId: (id, importer) =>
+      importer && modules.has(resolve(importer, '..', id)) ? { id: 'kronicler:probes', external: true } : null,
+  };
+}
+
 export async function embedRuntime(): Promise<void> {
+  // Every start-up parses this text. The engine keeps its names, since they show in users' profiles.
+  const programs = {
+    realm: await bundleToText(`${SOURCE}/realm/index.ts`, true),
+    probes: await bundleToText(`${SOURCE}/engine/probes.ts`),
+    engine: await bundleToText(`${SOURCE}/engine/index.ts`, false, [withoutProbes()]),
+    flusher: await bundleToText(`${SOURCE}/flusher/index.ts`, true),
+  };
   let text = '';
-  for (const program of ['engine', 'flusher']) {
-    // Every start-up parses this text. The engine keeps its names, since they show in users' profiles.
-    const source = await bundleToText(`${SOURCE}/${program}/index.ts`, program === 'flusher');
-    text += `export function ${program}Source() {\n  return ${JSON.stringify(source)};\n}\n`;
+  for (const [name, source] of Object.entries(programs)) {
+    text += `export function ${name}Source() {\n  return ${JSON.stringify(source)};\n}\n`;
   }
   writeFileSync(`${SOURCE}/embedded.generated.js`, text);
 

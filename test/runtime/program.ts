@@ -10,11 +10,9 @@ import { rewriteFile } from '../support/rewrite.ts';
 const VIRTUAL_TIME = `
 let now = process.hrtime.bigint();
 const origin = now;
-process.hrtime.bigint = () => now;
+// The runtime passes over fakes. This is where sinon's keep the real clock.
+process.hrtime.clock = { _hrtime: { bigint: () => now } };
 globalThis.clockMs = () => Number(now - origin) / 1e6;
-// Bound, so that it passes for the real one. A wall clock that kept real time would seem to be set back and forth.
-const originMs = Date.now();
-Date.now = (() => originMs + Math.floor(clockMs())).bind();
 globalThis.work = (ms) => { now += BigInt(Math.round(ms * 1e6)); };
 const sleepers = [];
 function wake() {

@@ -5,3 +5,4 @@ export const loadEngine: () => Engine = inertEngine;
 export const isActive = (): boolean => false;
 export function realClock(): undefined {}
 export function runningEngine(): undefined {}
+export function activeRealm(): undefined {}

@@ -7,6 +7,8 @@ export interface Handover {
   settings: RuntimeSettings;
   /** The monotonic clock's reading from which times in shared memory count. */
   originNs: bigint;
+  /** False if that clock is the one in spare-clock.ts. */
+  hasHrtime: boolean;
   threadId: number;
   /** Where to look for the package.json that names the service. */
   entryFile: string | undefined;

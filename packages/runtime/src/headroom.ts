@@ -1,4 +1,4 @@
-/** Throws a `RangeError` unless 128 KB of stack are left. An array is spread four times faster than an array-like. */
-export function requireHeadroom(): void {
-  Reflect.apply(() => {}, null, new Array(16_384));
+/** Throws a `RangeError` unless this much stack is left. An array is spread four times faster than an array-like. */
+export function requireHeadroom(kilobytes = 128): void {
+  Reflect.apply(() => {}, null, new Array(kilobytes * 128));
 }

@@ -1,7 +1,7 @@
 /** The options of a site, as code gives them, and the presets that name sets of them. */
 import { CODE_OPTIONS, LITERAL_OPTIONS, type LiteralOptions } from '@kronicler/config/capture-options';
 import { checkKeys } from './check-keys.ts';
-import { threadWide } from './thread-wide.ts';
+import { builtIns, lasting, threadWide } from './thread-wide.ts';
 
 /** A clock of your own, such as a pair of GPU events. */
 export interface Timer<Started = unknown> {
@@ -35,8 +35,8 @@ export interface PresetState extends Preset {
 }
 
 export function presetState(name: string): PresetState {
-  const presets = threadWide('presets', () => new Map<string, PresetState>());
-  const state = presets.get(name) ?? { enabled: true, options: {} };
+  const presets = threadWide('presets', () => new (builtIns().Map)<string, PresetState>());
+  const state = presets.get(name) ?? lasting({ enabled: true, options: lasting({}) });
   presets.set(name, state);
   return state;
 }
@@ -48,22 +48,23 @@ export function preset(name: string, options?: Omit<CaptureOptions, 'name' | 'pr
   if (options === undefined) return state;
   checkOptions(options, `preset "${name}"`);
   if ('name' in options || 'preset' in options) throw new TypeError(`preset "${name}" cannot hold a name or a preset.`);
-  state.options = { ...options };
+  state.options = lasting(options);
   return state;
 }
 
 export function checkName(name: unknown, place: string): void {
-  if (!LITERAL_OPTIONS.name.accepts(name)) throw new TypeError(`${place}: the name must be some text.`);
+  const isText = typeof name === 'string' && builtIns().String.prototype.trim.call(name) !== '';
+  if (!isText) throw new TypeError(`${place}: the name must be some text.`);
 }
 
-const OPTION_NAMES = /* @__PURE__ */ Object.keys(LITERAL_OPTIONS).concat(CODE_OPTIONS);
+const OPTION_NAMES = /* @__PURE__ */ builtIns().Object.keys(LITERAL_OPTIONS).concat(CODE_OPTIONS);
 
 function expectationOf(key: string, value: unknown): string | undefined {
   if (key === 'timer') {
-    const { start, end } = Object(value);
+    const { start, end } = builtIns().Object(value);
     return typeof start === 'function' && typeof end === 'function' ? undefined : 'an object with start() and end()';
   }
-  if (CODE_OPTIONS.includes(key)) return typeof value === 'function' ? undefined : 'a function';
+  if (!(key in LITERAL_OPTIONS)) return typeof value === 'function' ? undefined : 'a function';
   const rule = LITERAL_OPTIONS[key as keyof LiteralOptions];
   return rule.accepts(value) ? undefined : rule.expected;
 }
@@ -71,7 +72,7 @@ function expectationOf(key: string, value: unknown): string | undefined {
 /** Throws a `TypeError` that starts with `place`. It does so whether or not Kronicler is enabled. */
 export function checkOptions(options: unknown, place: string): asserts options is CaptureOptions {
   checkKeys(options, OPTION_NAMES, place);
-  for (const [key, value] of Object.entries(options)) {
+  for (const [key, value] of builtIns().Object.entries(options)) {
     const expected = value === undefined ? undefined : expectationOf(key, value);
     if (expected) throw new TypeError(`${place}: the "${key}" option must be ${expected}.`);
   }

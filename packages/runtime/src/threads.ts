@@ -27,8 +27,11 @@ export function setHeartbeat(table: Int32Array, threadId: number, time: number):
   Atomics.store(table, threadId % SLOTS, time);
 }
 
-export async function otherThreadsFlushed(clock: () => bigint, sleep: (ms: number) => Promise<void>): Promise<void> {
-  const table = heartbeatTable();
+export async function otherThreadsFlushed(
+  table: Int32Array,
+  clock: () => bigint,
+  sleep: (ms: number) => Promise<void>,
+): Promise<void> {
   const own = process.getBuiltinModule('node:worker_threads').threadId % SLOTS;
   const asked = heartbeatTime(clock);
   for (let slot = 0; slot < SLOTS; slot++) {

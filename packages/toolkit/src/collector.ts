@@ -1,7 +1,7 @@
 import type { TreeNode } from '@kronicler/query';
 import type { Call } from '@kronicler/runtime';
 import { loadEngine } from '@kronicler/runtime/engine-loader';
-import { threadWide } from '@kronicler/runtime/thread-wide';
+import { lasting, threadWide } from '@kronicler/runtime/thread-wide';
 import { printSummary, type SummaryOptions } from './print-summary.ts';
 import { findNode, type Results, saveResults } from './results.ts';
 import { resultsOf } from './results-of-calls.ts';
@@ -23,7 +23,7 @@ export class Collector {
   /** Takes the thread's calls that end while `body` runs, or until the promise that it returns settles. */
   run<Result>(body: () => Result): Result extends PromiseLike<infer Value> ? Promise<Value> : Result;
   run(body: () => unknown): unknown {
-    const turn = threadWide('collector', () => ({ taken: false }));
+    const turn = threadWide('collector', () => lasting({ taken: false }));
     if (turn.taken) throw new Error('Another collector is running on this thread. Await its run() first.');
     const { catchUp, end } = loadEngine().subscribe({
       minNs: 0,

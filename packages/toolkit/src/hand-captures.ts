@@ -27,6 +27,7 @@ function shared(): Shared {
 
 /** Writes what the thread's databases hold, and returns how many writes they have ever made. */
 export function flushHandCaptures(except?: HandCaptures): number {
+  if (!(SHARED in globalThis)) return 0;
   const state = shared();
   if (state.open.size > 0) for (const captures of state.open) if (captures !== except) captures.flush();
   return state.writes;

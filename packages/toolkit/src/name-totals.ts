@@ -1,6 +1,7 @@
 /** The calls and the time of each name in a store, kept so that asking for one takes no reading. */
-import { performance } from 'node:perf_hooks';
+
 import type { LocalSource } from '@kronicler/query';
+import { monotonicNs } from '@kronicler/runtime/manual/monotonic';
 
 export interface NameTotal {
   /** Of the functions that have a timed call. */
@@ -10,7 +11,7 @@ export interface NameTotal {
 
 /** Even a synchronous wait for another process takes longer than this. */
 const TRUSTED_MS = 1;
-const now = performance.now.bind(performance);
+const now = (): number => monotonicNs() / 1e6;
 
 export class NameTotals {
   readonly #source: LocalSource;

@@ -1,11 +1,11 @@
 /** The process's own calls, read back from the store. */
 import { openStore, statsNow, type TreeNode, treeNow } from '@kronicler/query';
 import { runningEngine } from '@kronicler/runtime/engine-loader';
-import { threadWide } from '@kronicler/runtime/thread-wide';
+import { lasting, threadWide } from '@kronicler/runtime/thread-wide';
 import { printSummary, type SummaryOptions } from './print-summary.ts';
 import { findNode, type Results, saveResults } from './results.ts';
 
-const lastReset = (): { atNs?: bigint } => threadWide('reset', () => ({}));
+const lastReset = (): { atNs?: bigint } => threadWide('reset', () => lasting({}));
 
 function ownResults(): Results {
   const checkpoint = runningEngine()?.checkpoint();

@@ -35,7 +35,17 @@ import { drawWeight, observe } from './governor.ts';
 import { childPath, isRecursive, siteOfPath } from './paths.ts';
 import { reserve } from './ring.ts';
 import { currentPath, LAST_SLOT, nextCallId, pushLinked } from './stack.ts';
-import { control, counts, memory, ringDoubles, ringWords, stackDoubles, stackWords, tops } from './start-up.ts';
+import {
+  control,
+  counts,
+  memory,
+  ringDoubles,
+  ringWords,
+  stackDoubles,
+  stackWords,
+  surroundings,
+  tops,
+} from './start-up.ts';
 
 /** Set on entry. The emitted code clears it when the function returns. */
 const TOKEN_THREW = 1;
@@ -100,7 +110,7 @@ const enterGoverned = (site: number): number => {
  * a closure for each site made a parser about 7% slower.
  */
 export function governedEntry(site: number): Enter {
-  return enterGoverned.bind(undefined, site);
+  return Reflect.apply(surroundings.application.bind, enterGoverned, [undefined, site]) as Enter;
 }
 
 /** Ends the timed call in the top slot at the last clock reading. */

@@ -1,5 +1,6 @@
 /** Times a call until the promise that it returned settles. */
 import { types } from 'node:util';
+import { surroundings } from './start-up.ts';
 
 interface Followed {
   settle(failed: boolean, outcome: unknown): void;
@@ -10,7 +11,8 @@ type Then = (resolve: Callback, reject: Callback) => unknown;
 const { isPromise, isProxy } = types;
 // Taken from a real promise, since zone.js and others replace the global.
 const promisePrototype: Promise<unknown> = Object.getPrototypeOf((async () => {})());
-const nativeThen = promisePrototype.then;
+const nativeThen = surroundings.application.promiseThen;
+const { apply } = Reflect;
 // biome-ignore lint/suspicious/noThenProperty: a promise that is resolved with this never settles.
 const NEVER = { then(): void {} };
 
@@ -51,20 +53,19 @@ class Follower {
     const linked = this.method === nativeThen && isPlainPromise(this.thenable);
     const outcome = linked ? NEVER : undefined;
     try {
-      const derived = this.method.call(
-        this.thenable,
-        (value) => {
+      const derived = apply(this.method, this.thenable, [
+        (value: unknown) => {
           resolve(this.fulfil(value));
           return outcome;
         },
-        (error) => {
+        (error: unknown) => {
           this.fail(error);
           reject(error);
           return outcome;
         },
-      );
+      ]);
       // This never fires. V8 builds the "at async" lines of a stack trace by following such links to `resolve`.
-      if (linked) nativeThen.call(derived, resolve);
+      if (linked) apply(nativeThen, derived, [resolve]);
     } catch (error) {
       this.fail(error);
       reject(error);
@@ -102,11 +103,12 @@ const SETTLED = (async () => {})();
 const FOLLOWED: object = Object.create(promisePrototype, {
   // biome-ignore lint/suspicious/noThenProperty: standing in for a thenable is the point.
   then: {
+    __proto__: null,
     get(): Then {
       const follower = undisguise() as Follower;
       return (resolve, reject) => follower.then(resolve, reject);
     },
-  },
+  } as PropertyDescriptor,
 });
 
 function undisguise(): Follower | null {
@@ -133,7 +135,7 @@ function checkDisguise(): void {
 export function followInPlace(value: object, call: Followed): boolean {
   if (!isPlainPromise(value) || Object.hasOwn(value, 'then') || !Object.isExtensible(value)) return false;
   failIfUnread();
-  if (!checkIsQueued) nativeThen.call(SETTLED, checkDisguise);
+  if (!checkIsQueued) apply(nativeThen, SETTLED, [checkDisguise]);
   checkIsQueued = true;
   const follower = new Follower(value, promisePrototype.then, call);
   Object.setPrototypeOf(value, FOLLOWED);
@@ -151,16 +153,16 @@ export function deriveSettled(value: object, call: Followed): object {
   const prototype: Promise<unknown> | null = Object.getPrototypeOf(value);
   const root: object | null = prototype && Object.getPrototypeOf(prototype);
   if (root === null || Object.getPrototypeOf(root) !== null) return value;
-  return value.then(
-    (result) => {
+  return apply(nativeThen, value, [
+    (result: unknown) => {
       call.settle(false, result);
       return result;
     },
-    (error) => {
+    (error: unknown) => {
       call.settle(true, error);
       throw error;
     },
-  );
+  ]);
 }
 
 export function isUnfollowedPromise(value: object): boolean {

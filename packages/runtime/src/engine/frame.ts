@@ -40,7 +40,9 @@ import { Hand, waiterFor, watchAsyncIterable, watchIterable, watchResource } fro
 import { control, memory, ringDoubles, ringWords, stackDoubles, stackWords, tops } from './start-up.ts';
 
 const MAX_SPARE_FRAMES = 4096;
-const spare: Frame[] = [];
+/** Frames for reuse, linked through `below`. */
+let spare: Frame | null = null;
+let spareCount = 0;
 
 // Why a frame leaves the stack.
 const TO_WAIT = 0;
@@ -201,7 +203,10 @@ export class Frame implements FrameV1, Framed {
   }
 
   protected recycle(): void {
-    if (spare.length < MAX_SPARE_FRAMES) spare.push(this);
+    if (spareCount >= MAX_SPARE_FRAMES) return;
+    this.below = spare;
+    spare = this;
+    spareCount++;
   }
 
   private resumeCarried(span: Frame): void {
@@ -342,4 +347,11 @@ export class Frame implements FrameV1, Framed {
   }
 }
 
-export const takeFrame = (): Frame => spare.pop() ?? new Frame();
+export const takeFrame = (): Frame => {
+  const frame = spare;
+  if (frame === null) return new Frame();
+  spare = frame.below;
+  spareCount--;
+  frame.below = null;
+  return frame;
+};

@@ -6,7 +6,7 @@ import { runId } from '../run-id.ts';
 import { governedEntry, running, timedEntry } from './calls.ts';
 import { originNs } from './clock.ts';
 import { detailedEntry } from './details/entries.ts';
-import { flushNow, flushThread } from './drain.ts';
+import { flushNow, flushThread } from './flushing.ts';
 import type { Frame } from './frame.ts';
 import { enterRelay, frameEntry } from './frame-entries.ts';
 import { start } from './lifetime.ts';
@@ -27,7 +27,7 @@ export function site(file: string, name: string, line: number, flags: number, op
   const id = registerSite(file, name, line, flags);
   if (id === 0) return dropCall;
   const governed = settings.sampling && !(flags & SITE_MARKED);
-  if (flags & SITE_DETAILED) return detailedEntry(id, flags, governed, options);
+  if (flags & SITE_DETAILED) return detailedEntry(id, flags, governed, { ...options });
   if (flags & SITE_FRAMED) return frameEntry(id, flags, governed);
   return governed ? governedEntry(id) : timedEntry(id);
 }

@@ -1,8 +1,9 @@
 /** Ties the engine to the life of the thread. It installs no signal listener, since one changes how a process dies. */
 import { ROW_ERROR, ROW_UNFINISHED } from '@kronicler/store/writing';
 import { unwindTo } from './calls.ts';
-import { drainAtExit, startDraining } from './drain.ts';
+import { drainAtExit, startDraining } from './flushing.ts';
 import { shipAtExit, startShipping } from './shipping.ts';
+import { surroundings } from './start-up.ts';
 import { deliver } from './subscribers.ts';
 
 /** Calls still on the stack in the event loop lost their exit probes to a stack overflow. */
@@ -14,8 +15,10 @@ function onExit(): void {
   try {
     unwindTo(0, ROW_UNFINISHED);
     deliver();
-    drainAtExit();
-    shipAtExit();
+    surroundings.unpatched(() => {
+      drainAtExit();
+      shipAtExit();
+    });
   } catch {
     // Whatever went wrong, the exit code stays the application's.
   }
@@ -23,7 +26,9 @@ function onExit(): void {
 
 /** Calls made in a later listener are each flushed alone, which is slow, so ours moves to the end. */
 function listenLast(): void {
-  if (process.listeners('exit').at(-1) !== onExit) process.off('exit', onExit).on('exit', onExit);
+  surroundings.unpatched(() => {
+    if (process.listeners('exit').at(-1) !== onExit) process.off('exit', onExit).on('exit', onExit);
+  });
 }
 
 export function start(): void {
@@ -31,7 +36,8 @@ export function start(): void {
   startDraining(closeLostCalls);
   startShipping();
   process.on('exit', onExit);
+  const { nextTick } = process;
   process.on('newListener', (event: string | symbol, listener: unknown) => {
-    if (event === 'exit' && listener !== onExit) process.nextTick(listenLast);
+    if (event === 'exit' && listener !== onExit) nextTick(listenLast);
   });
 }

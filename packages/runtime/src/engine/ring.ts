@@ -1,6 +1,6 @@
 /** The producer's side of the ring. */
 import { BATCH_RECORDS, DROPPED, HEAD, RING_RECORDS, TAIL } from '../layout.ts';
-import { requestDrain, waitForRoom } from './drain.ts';
+import { drainer } from './drain.ts';
 import { control, counts } from './start-up.ts';
 
 /** The flusher's position is looked at once in this many records, since an atomic load costs a fifth of a call. */
@@ -18,8 +18,8 @@ export const ringWatcher: { check: (() => void) | undefined } = { check: undefin
 
 function checkRoom(records: number): boolean {
   ringWatcher.check?.();
-  if (recordsWaiting() >= BATCH_RECORDS) requestDrain();
-  if (recordsWaiting() >= RING_RECORDS - records) waitForRoom(records);
+  if (recordsWaiting() >= BATCH_RECORDS) drainer.request();
+  if (recordsWaiting() >= RING_RECORDS - records) drainer.waitForRoom(records);
   const room = RING_RECORDS - 1 - recordsWaiting();
   if (room < records) {
     counts[DROPPED]++;

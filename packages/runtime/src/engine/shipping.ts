@@ -19,12 +19,21 @@ const READ_BY_NODE = /^((HTTPS?|NO)_PROXY|NODE_(USE_ENV_PROXY|USE_SYSTEM_CA|TLS_
 
 let shipper: { worker: Worker; state: Int32Array } | undefined;
 
+function exists(path: string): boolean {
+  try {
+    return existsSync(path);
+  } catch {
+    // Node's permission model forbids the look.
+    return false;
+  }
+}
+
 /** The project's config file, if it may have the option. The shipper parses it. */
 function configWithShip(): string | undefined {
   for (let dir = surroundings.cwd; ; dir = dirname(dir)) {
     const path = join(dir, 'kronicler.config.json');
-    if (existsSync(path)) return /"\0?s\0?h\0?i\0?p\0?"/.test(readFileSync(path, 'latin1')) ? path : undefined;
-    if (dir === dirname(dir) || existsSync(join(dir, 'package.json'))) return undefined;
+    if (exists(path)) return /"\0?s\0?h\0?i\0?p\0?"/.test(readFileSync(path, 'latin1')) ? path : undefined;
+    if (dir === dirname(dir) || exists(join(dir, 'package.json'))) return undefined;
   }
 }
 

@@ -1,32 +1,34 @@
 /** The thread's sites. Evaluating a module again, as hot reload and test runners do, finds the same ones. */
-import { Buffer } from 'node:buffer';
 import type { Site } from '@kronicler/store/writing';
 import { SITE_MARKED } from '../contract.ts';
 import { DROPPED, MAX_NAME_LENGTH, MAX_SITES, SITE_COUNT } from '../layout.ts';
 import { readSite } from '../site-text.ts';
+import { putByteText, toByteText } from '../utf8.ts';
 import { warn } from '../warning.ts';
+import { maskName } from './details/secrets.ts';
 import { control, counts, memory } from './start-up.ts';
 
-const text = Buffer.from(memory.siteText.buffer);
+const text = memory.siteText;
 const ends = memory.siteTextEnds;
 const known = new Map<string, number>();
 let warned = false;
 
 /** Returns the site's id, or 0 if there is no room for it. */
 export function registerSite(file: string, name: string, line: number, flags: number): number {
-  const entry = JSON.stringify([file.slice(-MAX_NAME_LENGTH), name.slice(0, MAX_NAME_LENGTH), line, flags]);
+  const entry = toByteText(JSON.stringify([file.slice(-MAX_NAME_LENGTH), name.slice(0, MAX_NAME_LENGTH), line, flags]));
   const found = known.get(entry);
   if (found !== undefined) return found;
 
   const site = control[SITE_COUNT] + 1;
   const start = ends[site - 1];
-  if (site >= MAX_SITES || start + Buffer.byteLength(entry) > text.length) {
+  if (site >= MAX_SITES || start + entry.length > text.length) {
     if (!warned)
       warn(`this thread has called ${site - 1} captured functions, its limit. Calls of others are counted as drops.`);
     warned = true;
     return 0;
   }
-  ends[site] = start + text.write(entry, start);
+  putByteText(text, start, entry);
+  ends[site] = start + entry.length;
   Atomics.store(control, SITE_COUNT, site);
   known.set(entry, site);
   return site;
@@ -42,7 +44,7 @@ const handSites = new Map<string, number>();
 
 /** The site of a span or a stopwatch, which has a name and no place. With no room for it, the call is dropped. */
 export function registerHandSite(name: string): number {
-  const site = handSites.get(name) ?? registerSite('', name, 0, SITE_MARKED);
+  const site = handSites.get(name) ?? registerSite('', maskName(name.slice(0, MAX_NAME_LENGTH)), 0, SITE_MARKED);
   if (site !== 0 && name.length <= MAX_NAME_LENGTH) handSites.set(name, site);
   return site || dropCall();
 }

@@ -7,7 +7,7 @@ import { createWallClock, type WallClock } from '../flusher/wall-clock.ts';
 import { BATCH_RECORDS, DIVERTED, FLUSH_INTERVAL_MS, HEAD, RING_RECORDS } from '../layout.ts';
 import { originNs } from './clock.ts';
 import { reportHook } from './details/hooks.ts';
-import { flushNow, hasHeadroom } from './drain.ts';
+import { flushNow, hasHeadroom } from './flushing.ts';
 import { suspendSampling } from './governor.ts';
 import { parentOf, siteOfPath } from './paths.ts';
 import { ringWatcher } from './ring.ts';
@@ -33,10 +33,21 @@ let scanner: { read(head: number): void; timer: NodeJS.Timeout } | undefined;
 let cursor = 0;
 let delivering = false;
 
+const { objectPrototype, arrayPrototype } = surroundings.application;
+
+/** Gives plain data the prototypes of the application's realm, after which this realm calls none of its methods. */
+function handOver<Value>(value: Value): Value {
+  if (typeof value !== 'object' || value === null) return value;
+  for (const inner of Object.values(value)) handOver(inner);
+  return Object.setPrototypeOf(value, Array.isArray(value) ? arrayPrototype : objectPrototype);
+}
+
 function namesOf(path: number): readonly string[] {
   let names = namesOfPaths.get(path);
   if (!names) {
-    names = Object.freeze(path === 0 ? [] : [...namesOf(parentOf(path)), describeSite(siteOfPath(path)).name]);
+    const found: string[] = [];
+    for (let above = path; above !== 0; above = parentOf(above)) found.unshift(describeSite(siteOfPath(above)).name);
+    names = Object.freeze(handOver(found));
     namesOfPaths.set(path, names);
   }
   return names;
@@ -68,6 +79,7 @@ function offer(rows: RowBatch, details: Map<number, RowDetails>, wall: WallClock
       // A literal that starts with a spread took ten times as long to make.
       const { name, file, line } = describeSite(site);
       pending.push({
+        __proto__: objectPrototype,
         name,
         file,
         line,
@@ -81,7 +93,7 @@ function offer(rows: RowBatch, details: Map<number, RowDetails>, wall: WallClock
         weight: rows.weight[row],
         failed,
         ...details.get(row),
-      });
+      } as Call);
     }
   }
 }
@@ -93,7 +105,7 @@ function startScanner(): NonNullable<typeof scanner> {
   const ids = { path: words(), id: words(), parentId: words() };
   const rows: RowBatch = { count: 0, flags: new Uint8Array(SCAN_ROWS), weight: words(), ...ids, ...times };
   const details = new Map<number, RowDetails>();
-  const copy = createRecordReader(memory, rows, (row, found) => details.set(row, found));
+  const copy = createRecordReader(memory, rows, (row, found) => details.set(row, handOver(found)));
   const wall = createWallClock(surroundings.clock, originNs);
   cursor = control[HEAD];
   return {
@@ -125,7 +137,7 @@ function deliverTo(subscription: Subscription): void {
   const report = (error: unknown): unknown => reportHook('An onCapture listener', error);
   const after = nextCallId();
   try {
-    const returned: unknown = subscription.subscriber.deliver(pending, missed);
+    const returned: unknown = subscription.subscriber.deliver(Object.setPrototypeOf(pending, arrayPrototype), missed);
     if (returned !== undefined) (async () => returned)().catch(report);
   } catch (error) {
     report(error);

@@ -1,4 +1,3 @@
-import { Buffer } from 'node:buffer';
 import type { RowBatch, RowDetails } from '@kronicler/store/writing';
 import {
   DETAILS_BYTES,
@@ -18,6 +17,7 @@ import {
   RING_MASK,
   type SharedMemory,
 } from '../layout.ts';
+import { takeJson } from '../utf8.ts';
 
 /** Copies records from `tail` into its rows, until `head` or until they are full. Returns the position reached. */
 export type RecordReader = (tail: number, head: number) => number;
@@ -28,7 +28,7 @@ export function createRecordReader(
   onDetails: (row: number, details: RowDetails) => void,
 ): RecordReader {
   const { ringWords, ringDoubles } = memory;
-  const ringBytes = Buffer.from(ringWords.buffer);
+  const ringBytes = new Uint8Array(ringWords.buffer);
   /** Details wait here for their row, which may come in a later batch. */
   let details: RowDetails = {};
   let detailsId = 0;
@@ -37,7 +37,7 @@ export function createRecordReader(
   function readDetails(record: number): number {
     const length = ringWords[record * 8 + DETAILS_BYTES];
     const start = ((record + 1) & RING_MASK) * RECORD_BYTES;
-    details = JSON.parse(Buffer.concat([ringBytes.subarray(start), ringBytes], length).toString());
+    details = takeJson(ringBytes, start, length) as RowDetails;
     detailsId = ringWords[record * 8 + RECORD_ID];
     return Math.ceil(length / RECORD_BYTES);
   }

@@ -11,19 +11,15 @@ export interface WallClock {
 }
 
 export function createWallClock(clock: () => bigint, originNs: bigint): WallClock {
-  // Loaded on use, to keep them out of the application's start-up.
+  // Loaded on use, to keep it out of the application's start-up.
   const { performance } = process.getBuiltinModule('node:perf_hooks');
-  const { runInNewContext } = process.getBuiltinModule('node:vm');
-  // On the application's thread, `Date` may be a fake. A new context has a real one.
-  const realDate: DateConstructor = String(Date.now).includes('[native code]') ? Date : runInNewContext('Date');
-  const epochMs = realDate.now;
   let anchorNs = processStartNs() + BigInt(Math.round(performance.now() * 1e6)) - (clock() - originNs);
 
   return {
     nowNs: () => Number(clock() - originNs),
     anchorNs() {
       const before = clock();
-      const wallNs = BigInt(epochMs()) * 1_000_000n + 500_000n;
+      const wallNs = BigInt(Date.now()) * 1_000_000n + 500_000n;
       const interrupted = clock() - before > DRIFT_LIMIT_NS / 4n;
       const driftNs = wallNs - (before - originNs) - anchorNs;
       if (!interrupted && (driftNs > DRIFT_LIMIT_NS || driftNs < -DRIFT_LIMIT_NS)) anchorNs += driftNs;

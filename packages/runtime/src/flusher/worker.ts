@@ -1,4 +1,5 @@
 /** The flush worker's life: it sleeps until it is rung or a flush is due, and never returns to its event loop. */
+import { performance } from 'node:perf_hooks';
 import { parentPort, workerData } from 'node:worker_threads';
 import { type Handover, STACK_QUERY, type WorkerData } from '../handover.ts';
 import {
@@ -18,6 +19,7 @@ import {
   WORKER_STARTING,
   WORKER_STATE,
 } from '../layout.ts';
+import { spareClock, uptimeClock } from '../spare-clock.ts';
 import { heartbeatTime, setHeartbeat } from '../threads.ts';
 import { createFlusher } from './flusher.ts';
 import { watchForStalls } from './stall-watch.ts';
@@ -40,7 +42,7 @@ function serve(handover: Handover): void {
   const { memory, settings } = handover;
   const { control } = memory;
   const clock = process.hrtime.bigint;
-  const flusher = createFlusher(handover, clock, true);
+  const flusher = createFlusher(handover, handover.hasHrtime ? clock : spareClock(uptimeClock(performance)), true);
   const lookForStall = watchForStalls(memory, settings.stallNs, {
     suspect: () => parentPort?.postMessage(STACK_QUERY),
     report: flusher.addStall,
@@ -89,6 +91,7 @@ export function runWorker(): void {
   const handover: Handover = { ...given, memory: sharedMemory(given.memory) };
   const { control } = handover.memory;
   if (Atomics.compareExchange(control, WORKER_STATE, WORKER_STARTING, WORKER_RUNNING) !== WORKER_STARTING) return;
+  Atomics.notify(control, WORKER_STATE);
   try {
     serve(handover);
   } finally {

@@ -1,6 +1,7 @@
 /** Finds the caller of a span or a wrapper where no probe has kept it on the stack. */
 import type { HandFrame } from '../engine-api.ts';
 import { loadEngine } from '../engine-loader.ts';
+import { builtIns } from '../thread-wide.ts';
 import { functionOf, isTopLevelCode, isWhole, readStack } from './stack-clues.ts';
 
 type Entry = (...args: never[]) => unknown;
@@ -10,7 +11,7 @@ const MAX_AWAITED = 10_000;
 const MAX_TOP_LEVEL_SPANS = 64;
 
 /** The calls that wait for a promise, by the name that they have in async stack traces. */
-const awaited = /* @__PURE__ */ new Map<string, HandFrame>();
+const awaited = /* @__PURE__ */ new (builtIns().Map)<string, HandFrame>();
 let lastNumber = 0;
 
 interface Opening {
@@ -18,9 +19,9 @@ interface Opening {
   position: number;
 }
 /** Where each span without a callback was opened. */
-const openings = /* @__PURE__ */ new WeakMap<HandFrame, Opening>();
+const openings = /* @__PURE__ */ new (builtIns().WeakMap)<HandFrame, Opening>();
 /** Top-level code runs once, so whatever it does later is inside the spans that it has left open. */
-let topLevelSpans: HandFrame[] = [];
+let topLevelSpans: HandFrame[] = /* @__PURE__ */ builtIns().Array.of();
 
 /** Ends the call when `thenable` settles. The promise returned settles as it does, a tick later. */
 export function follow<Result>(thenable: PromiseLike<Result>, frame: HandFrame): Promise<Result> {
@@ -38,7 +39,7 @@ export function follow<Result>(thenable: PromiseLike<Result>, frame: HandFrame):
     frame.settle(false, result);
     return result;
   };
-  Object.defineProperty(follower, 'name', { value: name });
+  builtIns().Object.defineProperty(follower, 'name', { __proto__: null, value: name } as PropertyDescriptor);
   if (awaited.size >= MAX_AWAITED) awaited.delete(awaited.keys().next().value as string);
   awaited.set(name, frame);
   frame.result(undefined);
@@ -70,7 +71,7 @@ export function underCaller<Result>(entry: Entry, start: () => Result, known?: N
   const engine = loadEngine();
   let top = engine.innermost();
   const hasCandidates = (): boolean => top === false && (awaited.size > 0 || topLevelSpans.length > 0);
-  if (!hasCandidates() && !openings.has(top as HandFrame)) return start();
+  if (!hasCandidates() && (typeof top === 'boolean' || !openings.has(top))) return start();
   const stack = known ?? readStack(entry);
   if (!stack) return start();
 
@@ -97,7 +98,7 @@ export function within<Result>(caller: HandFrame, start: () => Result): Result {
 export function noteOpening(frame: HandFrame, [site]: NodeJS.CallSite[]): void {
   if (!site) return;
   openings.set(frame, { opener: functionOf(site), position: site.getPosition() });
-  if (isTopLevelCode(site)) topLevelSpans = [...topLevelSpans, frame].slice(-MAX_TOP_LEVEL_SPANS);
+  if (isTopLevelCode(site)) topLevelSpans = topLevelSpans.concat(frame).slice(-MAX_TOP_LEVEL_SPANS);
 }
 
 export function noteClosing(frame: HandFrame): void {

@@ -1,4 +1,5 @@
 import { realClock } from '../engine-loader.ts';
+import { builtIns } from '../thread-wide.ts';
 
 let read: (() => number) | undefined;
 
@@ -6,8 +7,9 @@ let read: (() => number) | undefined;
 export function monotonicNs(): number {
   if (!read) {
     const clock = realClock();
+    const toNumber = builtIns().Number;
     const origin = clock?.() ?? 0n;
-    read = clock ? () => Number(clock() - origin) : () => Math.round(performance.now() * 1e6);
+    read = clock ? () => toNumber(clock() - origin) : () => Math.round(performance.now() * 1e6);
   }
   return read();
 }

@@ -110,8 +110,9 @@ function openSpan(
   inside?: <Result>(start: () => Result) => Result,
 ): unknown {
   checkName(name, 'span');
-  const options = (typeof second === 'function' ? third : second) ?? {};
-  checkOptions(options, `span "${name}"`);
+  const given = typeof second === 'function' ? third : second;
+  if (given != null) checkOptions(given, `span "${name}"`);
+  const options = given ?? {};
   const engine = loadEngine();
   if (typeof second === 'function') {
     const run = (): unknown => OpenSpan.run(new OpenSpan(engine.openBlock(name, options)), second);
@@ -152,13 +153,12 @@ export function timed<Result>(
 ): Result extends PromiseLike<infer Value> ? Promise<Timed<Value>> : Timed<Result>;
 export function timed(name: string, block: Block, options: SpanOptions = {}): unknown {
   if (typeof block !== 'function') throw new TypeError(`timed "${name}": the second argument must be a function.`);
+  let opened!: Span;
   const run = (inner: Span): unknown => {
-    spans.push(inner);
+    opened = inner;
     return block(inner);
   };
-  const spans: Span[] = [];
   const returned = openSpan(name, run, options, timed);
-  const [opened] = spans;
   if (!isThenable(returned) && !options.sync && !options.timer)
     return { result: returned, elapsedNs: opened.elapsedNs };
   return (async () => {

@@ -2,6 +2,7 @@
  * Code that no plugin has seen has no probes at its awaits. For spans and wrappers in such code, V8's stack trace says
  * who the caller is. Reading it takes microseconds, so it has a budget, past which there is no answer.
  */
+import { builtIns } from '../thread-wide.ts';
 import { monotonicNs } from './monotonic.ts';
 
 const MAX_FRAMES = 64;
@@ -13,22 +14,23 @@ let lastNs = 0;
 
 /** The running functions below `above`, innermost first, and then the async functions that wait for them. */
 export function readStack(above: (...args: never[]) => unknown): NodeJS.CallSite[] | undefined {
+  const own = builtIns();
   const startNs = monotonicNs();
-  creditNs = Math.min(BURST_NS, creditNs + (startNs - lastNs) * SHARE_OF_TIME);
+  creditNs = own.Math.min(BURST_NS, creditNs + (startNs - lastNs) * SHARE_OF_TIME);
   lastNs = startNs;
   if (creditNs <= 0) return undefined;
 
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  const holder: { stack?: unknown } = {};
-  // These fail without throwing where built-ins are frozen.
-  Reflect.set(Error, 'prepareStackTrace', (_: unknown, sites: NodeJS.CallSite[]) => sites);
-  Reflect.set(Error, 'stackTraceLimit', MAX_FRAMES);
+  // The trace is taken in the runtime's realm, so the application's formatter and limit play no part.
+  const { prepareStackTrace, stackTraceLimit } = own.Error;
+  const holder: { stack?: unknown } = new own.Object();
+  own.Error.prepareStackTrace = (_, sites) => sites;
+  own.Error.stackTraceLimit = MAX_FRAMES;
   try {
-    Error.captureStackTrace(holder, above);
-    return Array.isArray(holder.stack) ? holder.stack : undefined;
+    own.Error.captureStackTrace(holder, above);
+    return own.Array.isArray(holder.stack) ? holder.stack : undefined;
   } finally {
-    Reflect.set(Error, 'prepareStackTrace', prepareStackTrace);
-    Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
+    own.Error.prepareStackTrace = prepareStackTrace;
+    own.Error.stackTraceLimit = stackTraceLimit;
     creditNs -= monotonicNs() - startNs;
   }
 }

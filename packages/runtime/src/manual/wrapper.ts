@@ -11,6 +11,7 @@ import {
 import type { HandFrame } from '../engine-api.ts';
 import { loadEngine } from '../engine-loader.ts';
 import { type CaptureOptions, needsDetails } from '../options.ts';
+import { builtIns } from '../thread-wide.ts';
 import type { Place } from './call-site.ts';
 import { follow, underCaller } from './callers.ts';
 
@@ -28,6 +29,7 @@ interface MetadataReflect {
   defineMetadata(key: unknown, value: unknown, target: object): void;
 }
 
+const { apply, construct } = /* @__PURE__ */ builtIns().Reflect;
 const wrappers = /* @__PURE__ */ new WeakSet<Method>();
 
 /** Calls the original function between the probes that suit its kind. */
@@ -46,7 +48,7 @@ const callPlain: Caller = (enter, call) => {
 };
 
 const callFramed: Caller = (enter, call, args) => {
-  const frame = enter(...args) as FrameV1 | 0;
+  const frame = apply(enter, undefined, args) as FrameV1 | 0;
   if (!frame) return call();
   try {
     return frame.result(call());
@@ -59,12 +61,12 @@ const callFramed: Caller = (enter, call, args) => {
 };
 
 const callAsync: Caller = (enter, call, args) => {
-  const frame = enter(...args) as HandFrame | 0;
+  const frame = apply(enter, undefined, args) as HandFrame | 0;
   return frame ? follow(call() as Promise<unknown>, frame) : call();
 };
 
 function* runGenerator(enter: Enter, generator: Iterable<unknown>, args: unknown[]): Generator<unknown, unknown> {
-  const frame = enter(...args) as FrameV1 | 0;
+  const frame = apply(enter, undefined, args) as FrameV1 | 0;
   if (!frame) return yield* generator;
   try {
     return frame.result(yield* frame.iterate(generator) as Iterable<unknown>);
@@ -81,7 +83,7 @@ async function* runAsyncGenerator(
   generator: AsyncIterable<unknown>,
   args: unknown[],
 ): AsyncGenerator<unknown, unknown> {
-  const frame = enter(...args) as FrameV1 | 0;
+  const frame = apply(enter, undefined, args) as FrameV1 | 0;
   if (!frame) return yield* generator;
   try {
     return yield* frame.iterateAsync(generator) as AsyncIterable<unknown>;
@@ -132,16 +134,16 @@ export function wrap(original: Method, site: WrappedSite): Method {
   const [kindFlags, caller] = KINDS[kind] ?? [settles, settles || detailed ? callFramed : callPlain];
   const flags = SITE_MARKED | kindFlags | detailed;
 
+  const parameters = detailed ? parametersOf(original) : undefined;
   let enter: Enter | undefined;
   function wrapper(this: unknown, ...args: unknown[]): unknown {
     enter ??= loadEngine().site(site.file, site.name(this, wrapper), site.line, flags, {
       ...options,
-      parameters: detailed ? parametersOf(original) : undefined,
+      parameters,
     });
     const probe = enter;
     const target: unknown = new.target === wrapper ? original : new.target;
-    const call = (): unknown =>
-      target ? Reflect.construct(original, args, target as Method) : Reflect.apply(original, this, args);
+    const call = (): unknown => (target ? construct(original, args, target as Method) : apply(original, this, args));
     return underCaller(wrapper, () => caller(probe, call, args));
   }
   copyIdentity(original, wrapper);

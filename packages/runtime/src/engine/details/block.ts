@@ -16,13 +16,14 @@ import { currentCallId, currentPath } from '../stack.ts';
 import { tops } from '../start-up.ts';
 import { DetailedFrame } from './detailed-frame.ts';
 import { optionsForCall } from './entries.ts';
+import { maskName } from './secrets.ts';
 
 class Block extends DetailedFrame implements BlockFrame {
   mark(name: string): void {
     readClock();
     this.details.marks ??= [];
     if (this.details.marks.length >= MAX_MARKS) return;
-    this.details.marks.push({ name: name.slice(0, MAX_NAME_LENGTH), atNs: now[0] - this.startNs });
+    this.details.marks.push({ name: maskName(name.slice(0, MAX_NAME_LENGTH)), atNs: now[0] - this.startNs });
   }
 
   override resume(): void {
@@ -96,7 +97,7 @@ function scheduleSweep(): void {
 
 export function openBlock(name: string, own: SiteOptions, unsure = false): BlockFrame | 0 {
   const site = registerHandSite(name);
-  const options = site !== 0 && optionsForCall(site, own);
+  const options = site !== 0 && optionsForCall(site, { ...own });
   if (!options) return 0;
   if (unsure) findOnTop((block) => block.site === site)?.wait();
   scheduleSweep();

@@ -1,6 +1,7 @@
 /** A call's arguments and error as they are stored: masked, sanitised and cut to length. */
 import { types } from 'node:util';
 import type { RowDetails } from '@kronicler/store/writing';
+import { requireHeadroom } from '../../headroom.ts';
 import type { SiteOptions } from '../../options.ts';
 import { describeShape, describeValue } from './describe-value.ts';
 import { runHook } from './hooks.ts';
@@ -12,6 +13,7 @@ const DEFAULT_LENGTH = 200;
 const MAX_ARGUMENTS = 32;
 const MAX_STACK_LENGTH = 4096;
 const MAX_TYPE_LENGTH = 100;
+const PATTERN_STACK_KB = 32;
 const UNREADABLE = '[unreadable]';
 
 function finish(text: string, limit: number, { sanitize }: SiteOptions): string {
@@ -51,19 +53,25 @@ export function describeArguments(args: unknown[], options: SiteOptions): string
  * the application may yet change. A formatter that throws leaves the stack as it was.
  */
 function peekStack(error: object): string {
-  const format = Error.prepareStackTrace;
+  const before = Object.getOwnPropertyDescriptor(Error, 'prepareStackTrace');
   let text: unknown;
-  Error.prepareStackTrace = (_, sites) => {
-    text = format ? format(new Error(), sites) : sites.map((site) => `\n    at ${site}`).join('');
+  const peek = (_: Error, sites: NodeJS.CallSite[]): never => {
+    text = Array.prototype.reduce.call(sites, (lines, site) => `${lines}\n    at ${site}`, '');
+    // The application's formatter is what applies its source maps. If it fails, the plain text stands.
+    const formatted: unknown = before?.value && Reflect.apply(before.value, Error, [new Error(), sites]);
+    if (typeof formatted === 'string') text = formatted;
     throw sites;
   };
+  // Where `Error` is frozen this fails, and the stack is read as the application would read it.
+  Reflect.defineProperty(Error, 'prepareStackTrace', { value: peek, writable: true, configurable: true });
   try {
     const { value, get } = Object.getOwnPropertyDescriptor(error, 'stack') ?? {};
-    text = get && !types.isProxy(get) && isBuiltIn(get) ? get.call(error) : value;
+    text = get && !types.isProxy(get) && isBuiltIn(get) ? Reflect.apply(get, error, []) : value;
   } catch {
     // Ours, from above.
   } finally {
-    Error.prepareStackTrace = format;
+    if (before) Reflect.defineProperty(Error, 'prepareStackTrace', before);
+    else Reflect.deleteProperty(Error, 'prepareStackTrace');
   }
   if (typeof text !== 'string') return '';
   const first = text.search(/^ {4}at /m);
@@ -81,6 +89,12 @@ function domExceptionText(error: object, key: 'name' | 'message'): string | unde
 }
 
 export function describeThrown(error: unknown, options: SiteOptions): NonNullable<RowDetails['error']> {
+  try {
+    // V8 ends the process if the stack overflows while it compiles a pattern, and this error may be an overflow.
+    requireHeadroom(PATTERN_STACK_KB);
+  } catch {
+    return { type: UNREADABLE, message: UNREADABLE, stack: '' };
+  }
   const limit = options.maxLength ?? DEFAULT_LENGTH;
   const object = isObject(error) && !types.isProxy(error) ? error : undefined;
   const read = (key: 'name' | 'message'): string | undefined =>

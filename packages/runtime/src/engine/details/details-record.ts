@@ -1,7 +1,7 @@
 /** Puts a call's details in the ring, just ahead of its row. */
-import { Buffer } from 'node:buffer';
 import type { RowDetails } from '@kronicler/store/writing';
 import { DETAILS_BYTES, HEAD, RECORD_BYTES, RECORD_DETAILS, RECORD_ID, RECORD_PATH, RING_MASK } from '../../layout.ts';
+import { putByteText, toByteText } from '../../utf8.ts';
 import { reserveMany } from '../ring.ts';
 import { control, ringWords } from '../start-up.ts';
 
@@ -12,12 +12,12 @@ const SHORT_TEXT = 24;
 const { stringify } = JSON;
 const ringBytes = new Uint8Array(ringWords.buffer);
 
-function encode(details: RowDetails): Buffer {
-  let bytes = Buffer.from(stringify(details));
+function encode(details: RowDetails): string {
+  let bytes = toByteText(stringify(details));
   for (let length = 1024; bytes.length > MAX_BYTES; length = Math.max(SHORT_TEXT, length >> 1)) {
     const cut = (_: string, value: unknown): unknown =>
       typeof value === 'string' && value.length > length ? `${value.slice(0, length - 1)}…` : value;
-    bytes = Buffer.from(stringify(details, cut));
+    bytes = toByteText(stringify(details, cut));
     if (length === SHORT_TEXT) break;
   }
   return bytes;
@@ -35,9 +35,7 @@ export function writeDetails(id: number, details: RowDetails): boolean {
   ringWords[record * 8 + RECORD_PATH] = RECORD_DETAILS;
   ringWords[record * 8 + RECORD_ID] = id;
   ringWords[record * 8 + DETAILS_BYTES] = bytes.length;
-  const start = ((head + 1) & RING_MASK) * RECORD_BYTES;
-  ringBytes.set(bytes.subarray(0, ringBytes.length - start), start);
-  ringBytes.set(bytes.subarray(ringBytes.length - start), 0);
+  putByteText(ringBytes, ((head + 1) & RING_MASK) * RECORD_BYTES, bytes);
   control[HEAD] = head + records;
   return true;
 }

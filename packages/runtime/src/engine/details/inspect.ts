@@ -36,5 +36,5 @@ export function typeName(value: unknown): string {
 /** A built-in getter, taken before the application can replace it, to be called on any of its instances. */
 export function builtInGetter<Value>(prototype: object, key: string): (instance: object) => Value {
   const { get } = Object.getOwnPropertyDescriptor(prototype, key) as { get(): Value };
-  return (instance) => get.call(instance);
+  return (instance) => Reflect.apply(get, instance, []);
 }

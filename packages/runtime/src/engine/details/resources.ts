@@ -24,7 +24,8 @@ let pausedNs = 0;
 const heapBefore: number[] = [];
 
 function readCollections(): void {
-  for (const { cost, beforeGC } of profiler?.stop()?.statistics ?? []) {
+  // The report is an array of the application's realm, whose iterator may be patched.
+  for (const { cost, beforeGC } of Array.prototype.values.call(profiler?.stop()?.statistics ?? [])) {
     heapBefore[collections++ % REMEMBERED_COLLECTIONS] = beforeGC.heapStatistics.usedHeapSize;
     pausedNs += Math.round(cost * 1000);
   }

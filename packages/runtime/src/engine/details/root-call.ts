@@ -1,7 +1,7 @@
 /** A call that was timed by other means, such as a stopwatch. It has no caller. */
 import type { RowDetails } from '@kronicler/store/writing';
 import type { Mark } from '../../engine-api.ts';
-import { MAX_MARKS } from '../../layout.ts';
+import { MAX_MARKS, MAX_NAME_LENGTH } from '../../layout.ts';
 import { now, readClock } from '../clock.ts';
 import { drainIfExiting } from '../drain.ts';
 import { Frame } from '../frame.ts';
@@ -9,6 +9,7 @@ import { childPath } from '../paths.ts';
 import { registerHandSite } from '../sites.ts';
 import { nextCallId } from '../stack.ts';
 import { writeDetails } from './details-record.ts';
+import { maskName } from './secrets.ts';
 
 class RootCall extends Frame {
   store(site: number, startedAgoNs: number, durationNs: number, details: RowDetails): void {
@@ -23,8 +24,13 @@ class RootCall extends Frame {
   }
 }
 
+const stored = (mark: Mark): Mark => ({ ...mark, name: maskName(mark.name.slice(0, MAX_NAME_LENGTH)) });
+
 export function record(name: string, startedAgoNs: number, durationNs: number, marks: readonly Mark[]): void {
-  const details = marks.length > 0 ? { marks: marks.slice(0, MAX_MARKS) } : {};
+  const details =
+    marks.length > 0
+      ? { marks: Array.from({ length: Math.min(marks.length, MAX_MARKS) }, (_, at) => stored(marks[at])) }
+      : {};
   const site = registerHandSite(name);
   if (site !== 0) new RootCall().store(site, startedAgoNs, durationNs, details);
   drainIfExiting();

@@ -1,5 +1,4 @@
 /** Masks the secrets in a text. Every step takes time in proportion to the text's length. */
-import { Buffer } from 'node:buffer';
 import { secretFields } from './secret-fields.ts';
 import { MASK, maskUrls } from './secret-urls.ts';
 
@@ -24,7 +23,22 @@ function isCredential(scheme: string, token: string): boolean {
   return !/^[A-Z]?[a-z]+\.?$/.test(token);
 }
 
-const decoded = (base64: string): string => Buffer.from(base64, 'base64').toString('latin1');
+const BASE64_DIGITS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
+
+/** The runtime's realm has no `atob`, and the application may have patched `Buffer`. */
+function decoded(base64: string): string {
+  let text = '';
+  let bits = 0;
+  let count = 0;
+  for (const digit of base64.split('=')[0].replaceAll('-', '+').replaceAll('_', '/').replace(/[.~]/g, '')) {
+    bits = (bits << 6) | BASE64_DIGITS.indexOf(digit);
+    count += 6;
+    if (count < 8) continue;
+    count -= 8;
+    text += String.fromCharCode((bits >> count) & 255);
+  }
+  return text;
+}
 
 function mask(given: string, { isCut = false, equalsOnly = false }): string {
   const text = maskUrls(given.replace(PRIVATE_KEY, `$1${MASK}`), isCut);
