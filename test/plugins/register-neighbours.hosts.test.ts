@@ -42,6 +42,30 @@ describe.each([20, 22, 24, 26])('Node %i', (major) => {
     expect(await run(dir, args, { ...SRC, KRONICLER_ENABLED: 'false' })).toMatchObject(clean);
   });
 
+  test.each([
+    ['before', [...RUN, '--import', 'tsx', '--import', './otel.js']],
+    ['after', ['--import', './otel.js', '--import', 'tsx', '--import', 'kronicler/register']],
+  ])('%s both tsx and that loader, TypeScript of each format is captured', async (_, args) => {
+    const dir = project(
+      {
+        'otel.js': registering('@opentelemetry/instrumentation/hook.mjs'),
+        'src/main.ts': "import old from './old.cts'; import { fresh } from './fresh.ts'; console.log(old(), fresh());",
+        'src/old.cts':
+          'type One = 1;\nfunction old(): One { return require("./deep.cts").deep(); }\nmodule.exports = old;',
+        'src/deep.cts': 'type One = 1;\nexport function deep(): One { return 1; }',
+        'src/fresh.ts': 'type Two = 2;\nexport function fresh(): Two { return 2; }',
+      },
+      ['@opentelemetry/instrumentation'],
+    );
+    linkPackage(dir, 'tsx');
+    expect(await run(dir, [...args, 'src/main.ts'], SRC)).toMatchObject({ stdout: '1 2\n', stderr: '' });
+    expect(await takeCalls(dir)).toEqual({
+      'src/old.cts:2 old': 1,
+      'src/deep.cts:2 deep': 1,
+      'src/fresh.ts:2 fresh': 1,
+    });
+  });
+
   test("a mock that a loader makes up is not taken for the file's code", async () => {
     const dir = project({
       'mock.js': registering('./hooks.js'),

@@ -32,8 +32,8 @@ export interface Rewriter {
 }
 
 interface FileOptions extends PlanOptions, RewriteOptions {
-  /** Leaves out the sites that it refuses. */
-  keeps?(site: Site): boolean;
+  /** Has the last word on which sites are captured. */
+  chooseSites?(planned: Site[]): Site[];
 }
 
 export function createRewriter(settings: Settings): Rewriter {
@@ -46,7 +46,7 @@ export function createRewriter(settings: Settings): Rewriter {
       if (!rules || !needsParser(text, rules)) return { warnings: [] };
       if (COMPONENT_FILE.test(path)) return rewriteComponent(text, path, rules);
       const plan = planFile(text, rules, options);
-      if (plan && options?.keeps) plan.sites = plan.sites.filter(options.keeps);
+      if (plan && options?.chooseSites) plan.sites = options.chooseSites(plan.sites);
       return { output: plan && rewrite(text, plan, options), sites: plan?.sites, warnings: plan?.warnings ?? [] };
     },
   };

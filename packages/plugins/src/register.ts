@@ -35,6 +35,8 @@ function install(): void {
     if (process.permission?.has('worker') === false) {
       const remedy = 'ES modules are not captured, since this Node loads them in a thread. Add --allow-worker.';
       if (settings.enabled) sources.warnFamily(parserFault() ?? remedy);
+      // A glob may take files that cannot be seen from here.
+      followFamily(member, { ...settings, enabled: false });
       return;
     }
     const data: HooksData = { settings, member, sourceMaps: sharedSourceMapSwitch() };

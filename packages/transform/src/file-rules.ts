@@ -89,6 +89,10 @@ interface Glob {
   matches(name: string): boolean;
 }
 
+export function isNegated(glob: string): boolean {
+  return /^!(?!\()/.test(glob);
+}
+
 function isDependency(name: string): boolean {
   return name.startsWith(DEPENDENCIES);
 }
@@ -116,11 +120,15 @@ function fromLastDependencyFolder(path: string): string {
 }
 
 function compileGlob(written: string, links: ProjectLinks): Glob {
-  const isNegated = /^!(?!\()/.test(written);
-  const glob = normaliseGlob(isNegated ? written.slice(1) : written, links);
+  const glob = normaliseGlob(isNegated(written) ? written.slice(1) : written, links);
   // A folder stands for everything in it.
   const isMatch = picomatch([glob, `${glob}/**`], { dot: true, windows: false });
-  return { written, isNegated, base: picomatch.scan(glob, { unescape: true }).base, matches: (name) => isMatch(name) };
+  return {
+    written,
+    isNegated: isNegated(written),
+    base: picomatch.scan(glob, { unescape: true }).base,
+    matches: (name) => isMatch(name),
+  };
 }
 
 function normaliseGlob(glob: string, links: ProjectLinks): string {

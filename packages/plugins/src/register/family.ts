@@ -10,6 +10,7 @@ import { basename, dirname, join } from 'node:path';
 import threads from 'node:worker_threads';
 import type { Settings } from '@kronicler/config';
 import type { Environment } from '@kronicler/config/environment';
+import { isNegated } from '@kronicler/transform/file-rules';
 import { createSlots, Notes, type NotesHandle } from './notes.ts';
 import { warn } from './warn.ts';
 
@@ -76,10 +77,10 @@ export function noteTaken(member: Member, globs: string[]): void {
 export function followFamily(member: Member, settings: Settings): void {
   const running = new Set<ChildProcess>();
   subscribe('child_process', (message) => followChild((message as { process: ChildProcess }).process, running));
-  const globs = [settings, ...settings.rules]
-    .flatMap(({ include }) => include)
-    .filter((glob) => !/^!(?!\()/.test(glob));
-  if (!threads.isMainThread || !settings.enabled || globs.length === 0) return;
+  if (!threads.isMainThread) return;
+  const lists = settings.enabled ? [settings, ...settings.rules] : [];
+  const globs = lists.flatMap(({ include }) => include).filter((glob) => !isNegated(glob));
+  if (!member.isFirst && globs.length === 0) return;
 
   const notes = new Notes(member.notes);
   const wishes = globs.map((glob) => `wants ${JSON.stringify([glob, settings.root])}`);
@@ -119,7 +120,7 @@ function followChild(child: ChildProcess, running: Set<ChildProcess>): void {
 /** A line for each glob that took nothing. There is none while a member may yet take a file, or could not have told. */
 export function endFamily(notes: Notes, ownWishes: string[] = []): string[] {
   const temporary = dirname(notes.handle.folder ?? '');
-  if (process.permission?.has('child') && !process.permission.has('fs.write', temporary)) return [];
+  if (process.permission?.has('fs.write', temporary) === false) return [];
   let all: string[];
   try {
     accessSync(temporary, constants.W_OK);

@@ -3,8 +3,11 @@
  * the loaders were registered, Kronicler answers their read with the rewritten text.
  */
 import fs from 'node:fs';
+import { syncBuiltinESMExports } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import type { Prepared } from './sources.ts';
+
+type Lent = Pick<Prepared, 'path' | 'code'>;
 
 export function pathOfRead(file: unknown): string {
   if (file instanceof URL && file.protocol === 'file:') return fileURLToPath(file);
@@ -12,7 +15,7 @@ export function pathOfRead(file: unknown): string {
 }
 
 /** The rewritten file, in the form that a read with these options gives. */
-export function lentContent({ code }: Pick<Prepared, 'code'>, options: unknown): string | Buffer {
+export function lentContent({ code }: Lent, options: unknown): string | Buffer {
   const asText = typeof options === 'string' || (options as { encoding?: string } | null | undefined)?.encoding;
   return asText ? code : Buffer.from(code);
 }
@@ -24,23 +27,31 @@ export function isTypeChecked(): boolean {
 
 /** Until the returned function is called, `fs.readFileSync` gives the rewritten text. No user code may run before. */
 export function lendSource(prepared: Prepared): () => void {
-  if (isTypeChecked()) return () => {};
+  return isTypeChecked() ? () => {} : lend(prepared, () => {});
+}
+
+/** The next `fs.readFileSync` in this tick, if it is of this file, gives `code`. */
+export function lendOnce(lent: Lent): void {
+  const release = lend(lent, end);
+  function end(): void {
+    release();
+    syncBuiltinESMExports();
+  }
+  syncBuiltinESMExports();
+  Promise.resolve().then(end);
+}
+
+function lend(lent: Lent, onRead: () => void): () => void {
   const real = fs.readFileSync;
   let active = true;
-  const patched = ((file, options) =>
-    active && pathOfRead(file) === prepared.path ? lentContent(prepared, options) : real(file, options)) as typeof real;
+  const patched = ((file, options) => {
+    const isLent = active && pathOfRead(file) === lent.path;
+    onRead();
+    return isLent ? lentContent(lent, options) : real(file, options);
+  }) as typeof real;
   fs.readFileSync = patched;
   return () => {
     active = false;
     if (fs.readFileSync === patched) fs.readFileSync = real;
   };
-}
-
-/** The next `fs.readFileSync`, if it is of this file, gives `code`. */
-export function lendOnce(path: string, code: string): void {
-  const real = fs.readFileSync;
-  fs.readFileSync = ((file, options) => {
-    fs.readFileSync = real;
-    return file === path ? lentContent({ code }, options) : real(file, options);
-  }) as typeof real;
 }

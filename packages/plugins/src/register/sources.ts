@@ -7,6 +7,7 @@ import { parserFault } from '@kronicler/transform/analyse/lazy-parser';
 import { createRewriter, needsParser, SCRIPT_FILE } from '../core.ts';
 import { originalLines } from '../original-lines.ts';
 import { type Member, noteTaken } from './family.ts';
+import { sitesFromFile } from './foreign-code.ts';
 import { asWritten, readEarlierMap, withInlineMap } from './inline-map.ts';
 import { Notes } from './notes.ts';
 import { hasOtherFormatter, overrideCompiled } from './stack-traces.ts';
@@ -14,6 +15,9 @@ import { warn } from './warn.ts';
 
 /** Taken now, since it is patched while another loader reads a file. */
 const { readFileSync } = fs;
+
+/** tsx keeps the query of a CommonJS module in its file's name. */
+const QUERY_IN_PATH = /(?<=\.[cm]?[jt]sx?)\?[^\\/]*$/;
 
 export interface Prepared {
   path: string;
@@ -62,20 +66,15 @@ export function createSources(settings: Settings, member: Member, sourceMapsEnab
     return wantsMap ? withInlineMap(output, text, pathToFileURL(path)) : output.code;
   }
 
-  /**
-   * Another loader gave a text of its own for the file. Only the functions that came from the file are captured: those
-   * that its map leads back to, or failing a map those whose names the file has. That leaves out a compiler's helpers.
-   * Wrappers and mocks have no map, and a query to tell them from the module that they stand for.
-   */
-  function rewriteForeign(text: string, path: string, sites: Site[], hasQuery: boolean): string {
+  function rewriteForeign(text: string, path: string, own: Site[], hasQuery: boolean): string {
     const map = readEarlierMap(text, pathToFileURL(path));
+    // Nothing then tells a mock's functions from those that they stand for.
     if (!map && hasQuery) return text;
     const lineOf = map && originalLines(() => map);
-    const names = new Set(sites.map(({ name }) => name));
     const { output } = rewriter.rewrite(text, path, {
       global: true,
       originalLine: lineOf && ((line, column) => lineOf(line, column) ?? -1),
-      keeps: ({ name, line }) => (map ? line > 0 : names.has(name)),
+      chooseSites: (planned) => sitesFromFile(planned, { own, hasMap: map !== undefined, hasQuery }),
     });
     const code = codeOf(output, text, path);
     if (output) overrideCompiled(path, code);
@@ -113,7 +112,7 @@ export function createSources(settings: Settings, member: Member, sourceMapsEnab
       if (notes.publish(`said ${message}`)) warn(message);
     },
     prepare(location) {
-      const path = location.startsWith('file:') ? fileURLToPath(location) : location;
+      const path = (location.startsWith('file:') ? fileURLToPath(location) : location).replace(QUERY_IN_PATH, '');
       const rules = busy || /^[a-z]{2,}:/.test(path) || !SCRIPT_FILE.test(path) ? undefined : rewriter.rulesFor(path);
       const original = rules && read(path);
       if (!rules || original === undefined) return undefined;

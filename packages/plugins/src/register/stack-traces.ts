@@ -45,7 +45,7 @@ export function lendMapsToTraces(sources: Sources): void {
     if (!real(path)) return false;
     if (typeof path === 'string' && SCRIPT_FILE.test(path) && sources.hasRun(path) && isMappingTrace(existsSync)) {
       const code = sources.prepare(path)?.mapped();
-      if (code !== undefined) lendOnce(path, code);
+      if (code !== undefined) lendOnce({ path, code });
     }
     return true;
   };

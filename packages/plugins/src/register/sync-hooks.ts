@@ -1,6 +1,6 @@
 /** ES modules, on the versions of Node whose loader hooks can run in the application's thread. */
 import Module, { type LoadFnOutput, type LoadHookContext, syncBuiltinESMExports } from 'node:module';
-import { lendSource } from './lend-source.ts';
+import { isTypeChecked, lendOnce, lendSource } from './lend-source.ts';
 import { finishLoad, isCodeRequest } from './load-result.ts';
 import type { Sources } from './sources.ts';
 
@@ -26,12 +26,16 @@ export function hookInThread(sources: Sources): void {
       // For a CommonJS file, tsx reads through a named import.
       const needsSync = /^commonjs/.test(context.format ?? 'commonjs');
       if (needsSync) syncBuiltinESMExports();
+      let result: LoadFnOutput;
       try {
-        return finishLoad(next(url, context), prepared, url);
+        result = finishLoad(next(url, context), prepared, url);
       } finally {
         release();
         if (needsSync) syncBuiltinESMExports();
       }
+      // Where a thread of hooks gave no source, tsx reads the file once this hook returns, and Node runs what it makes.
+      if (!result.source && /\.(c?ts|[jt]sx)$/.test(prepared.path) && !isTypeChecked()) lendOnce(prepared);
+      return result;
     },
   });
 }
