@@ -130,9 +130,13 @@ export function generateProgram(seed: number, prefix: string, traits: ProgramTra
   }
 
   function tryStatement(at: Place): string {
-    const handler = () => ` catch (error) { log(error); ${statement(deeper(at))} }`;
+    const body = block(deeper(at));
+    // An error from the clean-up of a generator that is being closed must not let it go on to yield.
+    const mustEnd = !traits.abandons && yields(at) && /finally|for |using|yield\*/.test(body);
+    const handler = () =>
+      ` catch (error) { log(error); ${mustEnd ? `${statement(deeper(at, { inFinally: true }))} return;` : statement(deeper(at))} }`;
     const finalizer = () => ` finally ${block(deeper(at, { inFinally: true }))}`;
-    return `try ${block(deeper(at))}${oneOf([handler, handler, finalizer, () => handler() + finalizer()])}`;
+    return `try ${body}${oneOf([handler, handler, finalizer, () => handler() + finalizer()])}`;
   }
 
   function usingBlock(at: Place): string {

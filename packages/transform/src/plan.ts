@@ -113,6 +113,8 @@ export interface Suspension extends Span {
   endsStatement: boolean;
   /** An error's message may quote it, as it does a callee. */
   quoted: boolean;
+  /** It is the callee of `new`, where older SWCs drop the parentheses of an optional chain. */
+  constructed: boolean;
 }
 
 export interface Resource extends Span {

@@ -9,11 +9,11 @@ export function tscHost(set: string, through: 'kr tsc' | 'ts-patch'): Host {
   return {
     install: () => compilerModules(set),
     lacks: { sloppy: 'tsc makes a .cjs file strict' },
-    build({ root }) {
+    build({ root, target }) {
       linkCompilers(root, set);
       const config = JSON.parse(readFileSync('tsconfig.json', 'utf8'));
       // Nothing is checked, and reading the DOM's types would be most of the work.
-      config.compilerOptions.lib = ['es5'];
+      config.compilerOptions.lib = [target === 'es5' ? 'esnext' : 'es5'];
       if (through === 'ts-patch') config.compilerOptions.plugins = [{ transform: 'kronicler/typescript' }];
       writeFiles(root, { 'tsconfig.json': JSON.stringify(config) });
     },

@@ -35,7 +35,7 @@ export function hoistEdit(hoist: Hoist, maker: string, templates: Templates): Tr
 export function stepEdits(step: Step, site: Site, $: string, templates: Templates): TreeEdit[] {
   const edits = innerEdits(step, site, $, templates);
   if (step.kind === 'wait' || !('quoted' in step && step.quoted)) return edits;
-  const template = templates.expression(`((${$}v)=${templates.hole}${quotedCode($)}`);
+  const template = templates.expression(quotedCode(step, $).join(templates.hole));
   return [{ ...aimAt('suspension', step), action: 'wrap', template }, ...edits];
 }
 

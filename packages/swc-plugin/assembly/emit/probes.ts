@@ -72,6 +72,8 @@ export const UNDEFINED = expression('void 0');
 export const UNNAMED = expression(`(${IDENTITY})(%0)`);
 /** V8 quotes an optional chain as it does a suspension. */
 export const QUOTED = expression(`($v = %0, $f ? $f.same : ${IDENTITY})?.($v)`);
+/** Older SWCs drop the parentheses of an optional chain after `new`. */
+export const CONSTRUCTED = expression('(0, %0)');
 export const RETURN = statements('{ $r = %0; break $body; }');
 export const KEEP_RESULT = statements('var @1 = $r; ...0 $r = @1;');
 

@@ -27,7 +27,7 @@ export function editStep(step: Step, site: Site): void {
     case StepKind.Await:
       hold(operand, probes.THEN_WAIT);
       probes.THEN_RESUME.wrap(node);
-      if (isQuoted(node)) probes.QUOTED.wrap(node);
+      hideFromMessages(node);
       break;
     case StepKind.Wait:
       hold(operand, probes.THEN_WAIT);
@@ -37,7 +37,7 @@ export function editStep(step: Step, site: Site): void {
       break;
     case StepKind.Yield:
       editYield(node, operand, site.has(SITE_ASYNC));
-      if (isQuoted(node)) probes.QUOTED.wrap(node);
+      hideFromMessages(node);
       break;
     case StepKind.Resume:
       probes.RESUME_FIRST.wrap(node.child(Field.Items));
@@ -76,6 +76,14 @@ export function editStep(step: Step, site: Site): void {
       probes.LEAVE_FIRST.wrap(withLabels(node));
       break;
   }
+}
+
+function hideFromMessages(suspension: Node): void {
+  if (!isQuoted(suspension)) return;
+  probes.QUOTED.wrap(suspension);
+  let outer = suspension;
+  while (outer.parent.kind === Kind.Wrapper) outer = outer.parent;
+  if (outer.parent.kind === Kind.New) probes.CONSTRUCTED.wrap(suspension);
 }
 
 function hold(operand: Node, template: Template, more: Code = NOTHING): void {

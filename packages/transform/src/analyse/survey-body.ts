@@ -66,6 +66,7 @@ export function surveyBody(fn: AnyFunction, body: Node, source: SourceFile): Sur
   /** The awaits whose RESUME comes with their statement or loop. */
   const resumedLater = new Set<Node>();
   let quoted = false;
+  let constructed: Node | undefined;
   let returnCount = 0;
   let slots = 0;
 
@@ -80,6 +81,7 @@ export function surveyBody(fn: AnyFunction, body: Node, source: SourceFile): Sur
       startsStatement: statement?.type === 'ExpressionStatement' && statement.start === node.start,
       endsStatement: statement?.end === node.end,
       quoted,
+      constructed: node === constructed,
     };
   }
 
@@ -238,6 +240,9 @@ export function surveyBody(fn: AnyFunction, body: Node, source: SourceFile): Sur
       case 'SwitchStatement':
         if (node.cases.some(({ consequent }) => consequent.some(isAwaitUsing)))
           steps.push({ kind: 'leave', ...withLabels(node) });
+        break;
+      case 'NewExpression':
+        constructed = unwrap(node.callee);
         break;
       case 'CallExpression': {
         survey.callsEval ||= isIdentifier(unwrap(node.callee), 'eval');

@@ -19,11 +19,12 @@ export function identityCode($: string): string {
 }
 
 /**
- * What follows `($v = suspension`. V8 quotes an optional chain as it does the suspension: "(intermediate value)". A
+ * What goes round a suspension that is quoted. V8 quotes an optional chain as it does the suspension: "(intermediate value)". A
  * minifier would drop the `?.` of a callee that is sure to be there.
  */
-export function quotedCode($: string): string {
-  return `,${$}f?${$}f.same:${identityCode($)})?.(${$}v)`;
+export function quotedCode({ constructed }: Suspension, $: string): [open: string, close: string] {
+  const [open, close] = [`((${$}v)=`, `,${$}f?${$}f.same:${identityCode($)})?.(${$}v)`];
+  return constructed ? [`(0,${open}`, `${close})`] : [open, close];
 }
 
 /** Makes an operand safe on the right of `=`. V8 names no function after a variable that gets it from a call. */
@@ -69,7 +70,7 @@ export function editStep(edits: Edits, step: Step, site: Site, $: string): void 
 
   /** Where semicolons are left out, a new parenthesis at either end would join two statements. */
   function surround(at: Suspension, open: string, close: string): void {
-    const [before, after] = at.quoted ? [`((${v})=`, quotedCode($)] : ['', ''];
+    const [before, after] = at.quoted ? quotedCode(at, $) : ['', ''];
     edits.wrap(at, (at.startsStatement ? '0,' : '') + before + open, close + after + (at.endsStatement ? ';' : ''));
   }
 
