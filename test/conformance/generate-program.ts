@@ -183,7 +183,8 @@ export function generateProgram(seed: number, prefix: string, traits: ProgramTra
     // The first function tries every other, so that an early throw does not leave them all unrun.
     const body = index > 0 ? statements(at, 4) : kinds.slice(1).map(tryOut).join('\n');
     const last = below(2) === 0 ? `\nreturn ${isAsync(at) ? pending(at) : value(at)};` : '';
-    return `${head}(caller) {\nconst me = enter(caller, '${prefix}${index}');\n${body}${last}\n}\n`;
+    // tsc's checker crashes on inferring the types of some of these.
+    return `/** @returns {any} */ ${head}(caller)${traits.using ? ': any' : ''} {\nconst me = enter(caller, '${prefix}${index}');\n${body}${last}\n}\n`;
   });
 
   function tryOut(kind: Kind, position: number): string {
