@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { chmodSync, readFileSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ConfigError } from './config-error.ts';
@@ -68,7 +69,7 @@ function encode(text: string, encoding: ConfigFile['encoding']): Buffer {
 /** Written aside and renamed, so that a full disk cannot leave half a config file. */
 function replaceFile(path: string, bytes: Buffer, exists: boolean): void {
   const target = exists ? realpathSync(path) : path;
-  const staging = `${target}.${process.pid}.tmp`;
+  const staging = `${target}.${randomUUID()}.tmp`;
   try {
     writeFileSync(staging, bytes);
     if (exists) chmodSync(staging, statSync(target).mode);

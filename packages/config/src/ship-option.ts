@@ -1,5 +1,6 @@
 /** The config file's `ship`. Programs read it as they start; builds only check it. No message repeats a URL. */
 import { ConfigError } from './config-error.ts';
+import { readDuration } from './duration.ts';
 import { nearestName } from './nearest-name.ts';
 
 export interface ShipOption {
@@ -18,7 +19,7 @@ export interface ShipOption {
 }
 
 const isUrl = (value: unknown): boolean => typeof value === 'string' && /^https?:\/\//i.test(value);
-const isDuration = (value: unknown): boolean => typeof value === 'string' && /^\d.*[a-zµ]$/i.test(value);
+const isDuration = (value: unknown): boolean => typeof value === 'string' && readDuration(value) !== undefined;
 
 const FIELDS: Record<keyof ShipOption, [expected: string, accepts: (value: unknown) => boolean]> = {
   to: ['a URL such as "https://host:8443/kronicler"', isUrl],

@@ -84,7 +84,8 @@ export function readMoment(value: unknown, seen: Observations): bigint {
   if (!isUnix && !(hasDay && /\d:\d\d/.test(text))) {
     throw new RangeError('is not a date with a time of day, such as 2026-12-03T14:30:00Z.');
   }
-  const hasZone = isUnix || /(z|utc|gmt|:\d\d(\.\d+)? ?[+-]\d\d(:?\d\d)?)$|gmt[+-]/i.test(text);
+  const isCompactDate = /^(19|20)\d{10}(\d\d(\d{3})?)?$/.test(text);
+  const hasZone = (isUnix && !isCompactDate) || /(z|utc|gmt|:\d\d(\.\d+)? ?[+-]\d\d(:?\d\d)?)$|gmt[+-]/i.test(text);
   if (!hasZone) seen.zoneless++;
   try {
     const ns = inRange(parseTime(hasZone ? text : `${text} UTC`));

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
-import { afterAll, describe, expect, test } from 'vitest';
+import { afterAll, describe, expect, test, vi } from 'vitest';
 import { makeFolder, removeFolder } from '../../../../test/support/project.ts';
 import { joinCallers, splitCallers } from '../call-record.ts';
 import { encodeCsv } from '../export/csv.ts';
@@ -190,4 +190,10 @@ test('any callers come back as they were', () => {
     }),
     { seed: 5 },
   );
+});
+
+test('a date with nothing between its parts is read as UTC, whatever the zone of the machine', async () => {
+  vi.stubEnv('TZ', 'Asia/Tokyo');
+  const calls = await read('name,start,durationNs\nf,20261203143000,5\n').finally(() => vi.unstubAllEnvs());
+  expect(essentials(calls)).toEqual([['f', START - 123_456_789n, 5]]);
 });
