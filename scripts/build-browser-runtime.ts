@@ -3,7 +3,7 @@ import { build } from 'rolldown';
 
 /** The runtime's private members: those that start with an underscore, and these, which never go on the wire. */
 const PRIVATE =
-  /\b(?:_[a-z]\w+|children|close|failed|flags|frame|gap|heat|marked|parent|settle|step|truncated|untimed|weight)\b/g;
+  /\b(?:_[a-z]\w+|children|close|failed|file|flags|frame|gap|heat|line|marked|parent|settle|step|truncated|untimed|weight)\b/g;
 
 /** Gives each private member a name of one letter. */
 function shortenMembers(code: string): string {

@@ -130,6 +130,37 @@ describeWithBrowser('in Chromium', () => {
     expect(site.posts.length).toBeLessThanOrEqual(3);
   });
 
+  test('built-ins that are patched with captured functions, or that throw, break nothing', async () => {
+    const { page, untilDone } = await open();
+    const calledByProbes = await page.evaluate(`(async () => {
+      const { apply, ownKeys, getOwnPropertyDescriptor } = Reflect;
+      const members = [Array.prototype, Map.prototype, Function.prototype, Math, Object, Reflect, JSON].flatMap((holder) =>
+        ownKeys(holder)
+          .map((key) => ({ holder, key, original: getOwnPropertyDescriptor(holder, key).value }))
+          .filter(({ key, original }) => typeof original === 'function' && key !== 'constructor'));
+      const replace = (make) => {
+        for (let at = 0; at < members.length; at++) members[at].holder[members[at].key] = make(members[at].original);
+      };
+      let calls = 0;
+      // The emitted code of a site with options calls Function.prototype.apply, once.
+      detailed(1);
+      replace((original) => function (...args) { calls++; promises(); return apply(original, this, args); });
+      even(2);
+      detailed(1);
+      replace((original) => original);
+      // Long enough for one attempt to send.
+      const { map } = Array.prototype;
+      Array.prototype.map = () => { throw new Error('out of order'); };
+      await new Promise((resolve) => setTimeout(resolve, 1200));
+      Array.prototype.map = map;
+      done();
+      return calls;
+    })()`);
+    expect(calledByProbes).toBe(0);
+    const store = await untilDone();
+    expect(['even', 'odd', 'bottom', 'detailed'].map((name) => store.named(name).calls)).toEqual([2, 1, 1, 2]);
+  });
+
   test('counts a hot function exactly, and counts what does not fit as drops', async () => {
     const { page, untilDone } = await open();
     await page.evaluate('many(200_000), flood(50_000), done()');

@@ -5,8 +5,8 @@
 import { ROW_ERROR, ROW_RETURNED_PROMISE } from '@kronicler/store/writing';
 import { type FrameV1, SITE_ASYNC, SITE_GENERATOR, SITE_SETTLE } from '../contract.ts';
 import { Hand, waiterFor, watchAsyncIterable, watchIterable, watchResource } from '../engine/stand-ins.ts';
-import { deriveSettled, followResult, isThenable } from './follow.ts';
-import { addRow, readClock, sampling, schedule, toMicroseconds } from './outbox.ts';
+import { deriveSettled, followResult, is, isThenable } from './follow.ts';
+import { addRow, min, readClock, sampling, schedule, toMicroseconds } from './outbox.ts';
 import { childPath, type Path, root, type Site } from './sites.ts';
 
 /** A site is timed in full for this many short calls a batch. Then its mean gap doubles with every 32 timed calls. */
@@ -21,7 +21,9 @@ interface Slot {
   _timed: Call | undefined;
 }
 
-export const stack: Slot[] = [];
+/** From 1 up to `height`. */
+const stack: (Slot | undefined)[] = [];
+export let height = 0;
 let top: Slot | undefined;
 let nowMs = 0;
 let lastId = 0;
@@ -35,9 +37,9 @@ const tick = (): void => {
 };
 
 /** Calls above that height, whose exit probes died in a stack overflow, go too. */
-const popFrom = (height: number): void => {
-  while (stack.length >= height) stack.pop();
-  top = stack.at(-1);
+const popFrom = (from: number): void => {
+  while (height >= from) stack[height--] = undefined;
+  top = stack[height];
 };
 
 // The build shortens every name that starts with an underscore.
@@ -86,7 +88,7 @@ export class Call implements FrameV1 {
         site.untimed++;
       } else {
         seed = (seed * 48271) % 2147483647;
-        const bits = site.marked || site.heat < FULLY_TIMED ? 0 : Math.min((site.heat >> 5) - 3, MAX_GAP_BITS);
+        const bits = site.marked || site.heat < FULLY_TIMED ? 0 : min((site.heat >> 5) - 3, MAX_GAP_BITS);
         this._weight = site.weight;
         site.gap = seed % 2 ** bits;
         site.weight = site.gap + 1;
@@ -110,8 +112,8 @@ export class Call implements FrameV1 {
       this._sliceStartMs = nowMs;
       this._timed?._hold(1);
     }
-    this._height = stack.push(this);
-    top = this;
+    this._height = ++height;
+    top = stack[height] = this;
   }
 
   wait(): void {
@@ -139,7 +141,7 @@ export class Call implements FrameV1 {
     let standIn = value;
     if (this._siteFlags & SITE_ASYNC) standIn = followResult(value, this);
     else if (this._siteFlags & SITE_SETTLE) standIn = deriveSettled(value, this);
-    this._following = !Object.is(standIn, value);
+    this._following = !is(standIn, value);
     if (!this._following) this._returned(value);
     return standIn;
   }
@@ -169,9 +171,18 @@ export class Call implements FrameV1 {
     if (!site) return;
     if (this._id) {
       this._hold(1);
-      const times = [this._startMs, nowMs - this._startMs, this._selfMs, this._busyMs];
-      if (sampling && times[1] < SHORT_MS) site.heat++;
-      addRow([this._path, this._rowFlags, this._id, this._parentId, ...times.map(toMicroseconds), this._weight]);
+      if (sampling && nowMs - this._startMs < SHORT_MS) site.heat++;
+      addRow([
+        this._path,
+        this._rowFlags,
+        this._id,
+        this._parentId,
+        toMicroseconds(this._startMs),
+        toMicroseconds(nowMs - this._startMs),
+        toMicroseconds(this._selfMs),
+        toMicroseconds(this._busyMs),
+        this._weight,
+      ]);
     } else site.failed += this._rowFlags & ROW_ERROR;
     schedule();
   }
@@ -244,11 +255,12 @@ export const enterPlain = (site: Site, siteFlags: number): number => {
   top = { _site: site, _path: childPath(top?._path ?? root, site), _timed: top?._timed };
   site.gap--;
   site.untimed++;
-  return stack.push(top) * 2 + 1;
+  stack[++height] = top;
+  return height * 2 + 1;
 };
 
 export const exitPlain = (token: number, result?: unknown): void => {
-  const slot = stack[(token >> 1) - 1];
+  const slot = stack[token >> 1];
   if (slot instanceof Call) {
     if (!(token & 1)) slot._returned(result);
     slot.settle();

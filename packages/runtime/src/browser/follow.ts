@@ -1,4 +1,5 @@
 /** Times a call until the promise that it returned settles, as engine/follow.ts does with Node's help. */
+import { apply, isObject } from '../engine/stand-ins.ts';
 
 interface Followed {
   settle(failed?: boolean): void;
@@ -6,8 +7,11 @@ interface Followed {
 type Callback = (value: unknown) => unknown;
 type Thenable = { then(resolve: Callback, reject: Callback): unknown };
 
+// Taken at load. A patch that is itself captured comes later, since its file loads the runtime first.
+const { getPrototypeOf, getOwnPropertyDescriptor, getOwnPropertyNames } = Object;
+export const is: (a: unknown, b: unknown) => boolean = Object.is;
 // Taken from a real promise, since zone.js and others replace the global.
-const promisePrototype: Promise<unknown> = Object.getPrototypeOf((async () => {})());
+const promisePrototype: Promise<unknown> = getPrototypeOf((async () => {})());
 const nativeThen = promisePrototype.then;
 // biome-ignore lint/suspicious/noThenProperty: a promise that is resolved with this never settles.
 const NEVER = { then(): void {} };
@@ -15,8 +19,8 @@ const NEVER = { then(): void {} };
 /** Whether the value has a `then` method, found without running a getter: the language will do that, once. */
 export const isThenable = (value: unknown): value is Thenable => {
   try {
-    for (let holder = value; Object(holder) === holder; holder = Object.getPrototypeOf(holder)) {
-      const then = Object.getOwnPropertyDescriptor(holder, 'then');
+    for (let holder = value; isObject(holder); holder = getPrototypeOf(holder)) {
+      const then = getOwnPropertyDescriptor(holder, 'then');
       if (then) return typeof then.value === 'function';
     }
   } catch {
@@ -32,7 +36,7 @@ export const isThenable = (value: unknown): value is Thenable => {
 export const followResult = (value: unknown, call: Followed): unknown => {
   if (!isThenable(value)) return value;
   const method = value.then;
-  const outcome = method === nativeThen && Object.getPrototypeOf(value) === promisePrototype ? NEVER : undefined;
+  const outcome = method === nativeThen && getPrototypeOf(value) === promisePrototype ? NEVER : undefined;
   return {
     // biome-ignore lint/suspicious/noThenProperty: standing in for a thenable is the point.
     then(resolve: Callback, reject: Callback): void {
@@ -43,14 +47,14 @@ export const followResult = (value: unknown, call: Followed): unknown => {
       };
       const fulfil = (result: unknown): unknown => {
         const next = followResult(result, call);
-        if (Object.is(next, result)) call.settle();
+        if (is(next, result)) call.settle();
         resolve(next);
         return outcome;
       };
       try {
-        const derived = method.call(value, fulfil, fail);
+        const derived = apply(method, value, [fulfil, fail]);
         // This never fires. V8 builds the "at async" lines of a stack trace by following such links to `resolve`.
-        if (outcome) nativeThen.call(derived, resolve);
+        if (outcome) apply(nativeThen, derived, [resolve]);
       } catch (error) {
         fail(error);
       }
@@ -60,15 +64,15 @@ export const followResult = (value: unknown, call: Followed): unknown => {
 
 /** For `settle`: a promise that settles as a plain one does, a tick later. Anything else is returned as it is. */
 export const deriveSettled = (value: unknown, call: Followed): unknown =>
-  isThenable(value) && Object.getPrototypeOf(value) === promisePrototype && !Object.getOwnPropertyNames(value).length
-    ? value.then(
-        (result) => {
+  isThenable(value) && getPrototypeOf(value) === promisePrototype && !getOwnPropertyNames(value).length
+    ? apply(nativeThen, value, [
+        (result: unknown) => {
           call.settle();
           return result;
         },
-        (error) => {
+        (error: unknown) => {
           call.settle(true);
           throw error;
         },
-      )
+      ])
     : value;

@@ -1,6 +1,6 @@
 /** `kronicler/runtime` in a page that has somewhere to send its calls. The Vite plugin puts it in place. */
 import { type ContractV1, SITE_FRAMED, SITE_MARKED, SITE_RELAY } from '../contract.ts';
-import { Call, enterPlain, exitPlain, stack } from './call.ts';
+import { Call, enterPlain, exitPlain, height } from './call.ts';
 import { listen } from './outbox.ts';
 import { findSite } from './sites.ts';
 
@@ -8,7 +8,7 @@ const contract: ContractV1 = {
   site(file, name, line, flags) {
     if (!listen) return () => 0;
     // A relay stands on the stack for its caller, so it has nothing to do without one.
-    if (flags & SITE_RELAY) return () => stack.length && new Call(undefined, flags);
+    if (flags & SITE_RELAY) return () => height && new Call(undefined, flags);
     const site = findSite(file, name);
     site.line = line;
     site.marked = flags & SITE_MARKED;

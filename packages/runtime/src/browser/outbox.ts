@@ -17,6 +17,8 @@ const MAX_BEACON_LENGTH = 32_768;
 
 // Taken at load, before fake timers or a wrapper that is itself captured can replace them.
 const { fetch, setTimeout, queueMicrotask, performance, crypto } = globalThis;
+const { stringify } = JSON;
+export const { min, round }: Math = Math;
 /** Absent from worklets, as all of the above are. Nothing is recorded there. */
 export const listen: EventTarget['addEventListener'] | undefined = (globalThis as Partial<EventTarget>)
   .addEventListener;
@@ -36,7 +38,7 @@ let leaving = false;
 /** Whether batches take cookies to another origin. Unknown at first, and again after a failure. */
 let credentials: 'include' | 'same-origin' | undefined;
 
-export const toMicroseconds = (ms: number): number => Math.round(ms * 1000);
+export const toMicroseconds = (ms: number): number => round(ms * 1000);
 
 /** A batch of the last `count` rows, which are the outermost. The others are counted as drops. */
 const encode = (count: number): string => {
@@ -54,8 +56,8 @@ const encode = (count: number): string => {
     if (!ids.has(path)) ids.set(path, paths.push([pathId(path.parent), siteId(path.site), path.flags]));
     return ids.get(path) as number;
   };
-  for (const site of sites.values()) if (site.untimed + site.failed) siteId(site);
-  return JSON.stringify({
+  for (const site of Object.values(sites)) if (site.untimed + site.failed) siteId(site);
+  return stringify({
     v: 1,
     service,
     release,
@@ -71,7 +73,7 @@ const encode = (count: number): string => {
 /** Forgets what a batch has taken. Gives the number of calls that are lost if it does not arrive. */
 const clear = (): number => {
   let calls = dropped + waiting.length;
-  for (const site of sites.values()) {
+  for (const site of Object.values(sites)) {
     calls += site.untimed;
     site.untimed = site.failed = site.rows = site.heat = site.gap = 0;
     site.weight = 1;
@@ -86,21 +88,23 @@ const post = (body: string): Promise<Response> => fetch(endpoint, { method: 'POS
 
 const send = async (): Promise<void> => {
   if (changed) {
-    const body = encode(waiting.length);
-    const calls = clear();
-    if (KRONICLER_TARGET[4] && !credentials) {
-      // Where CORS forbids cookies, a batch that has them is stored and yet seems to fail. So an empty one tries first.
-      credentials = 'include';
-      await post(encode(0)).catch(() => (credentials = 'same-origin'));
-    }
+    let calls = 0;
+    // Encoding calls methods that a page may have broken. The rows then wait for the next attempt.
     try {
+      const body = encode(waiting.length);
+      calls = clear();
+      if (KRONICLER_TARGET[4] && !credentials) {
+        // Where CORS forbids cookies, a batch that has them is stored and yet seems to fail. So an empty one tries first.
+        credentials = 'include';
+        await post(encode(0)).catch(() => (credentials = 'same-origin'));
+      }
       if (!(await post(body)).ok) throw 0;
       intervalMs = INTERVAL_MS;
     } catch {
       credentials = undefined;
       dropped += calls;
       changed = true;
-      intervalMs = Math.min(intervalMs * 2, MAX_INTERVAL_MS);
+      intervalMs = min(intervalMs * 2, MAX_INTERVAL_MS);
     }
   }
   busy = false;
@@ -110,12 +114,16 @@ const send = async (): Promise<void> => {
 const sendBeacon = (): void => {
   if (!changed) return;
   let count = waiting.length;
-  let body = encode(count);
-  while (body.length > MAX_BEACON_LENGTH && count) {
-    count = Math.floor(count * 0.75);
-    body = encode(count);
+  try {
+    let body = encode(count);
+    while (body.length > MAX_BEACON_LENGTH && count) {
+      count = (count * 0.75) | 0;
+      body = encode(count);
+    }
+    if (navigator.sendBeacon?.(endpoint, body)) clear();
+  } catch {
+    // As in `send`.
   }
-  if (navigator.sendBeacon?.(endpoint, body)) clear();
 };
 
 /** Notes that there is something to send. */
@@ -127,7 +135,7 @@ export const schedule = (): void => {
 };
 
 export const addRow = (row: [Path, ...number[]]): void => {
-  if (waiting.length < MAX_ROWS && (row[0].site as Site).rows++ < MAX_ROWS_OF_SITE) waiting.push(row);
+  if (waiting.length < MAX_ROWS && (row[0].site as Site).rows++ < MAX_ROWS_OF_SITE) waiting[waiting.length] = row;
   else dropped++;
 };
 

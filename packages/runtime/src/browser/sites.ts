@@ -1,7 +1,9 @@
-/** The page's sites and call paths. */
+/** The page's sites and call paths. Like all that a probe reaches, it calls no method that a page could have patched. */
 import { PATH_RECURSIVE, PATH_TRUNCATED } from '@kronicler/store/writing';
 
 export interface Site {
+  /** Its file and name, which is also its key among a path's children. */
+  _key: string;
   file: string;
   name: string;
   line: number;
@@ -23,30 +25,40 @@ export interface Path {
   parent?: Path;
   site?: Site;
   flags: number;
-  children: Map<Site, Path>;
+  children: Record<string, Path | undefined>;
 }
 
 const MAX_PATHS = 4096;
 
 /** By file and name, so a module that is reloaded finds its sites again, even on other lines. */
-export const sites: Map<string, Site> = new Map();
-export const root: Path = { flags: 0, children: new Map() };
+export const sites: Record<string, Site> = {};
+export const root: Path = { flags: 0, children: {} };
 let paths = 0;
 
 export const findSite = (file: string, name: string): Site => {
   const key = `${file}\n${name}`;
-  if (!sites.has(key)) {
-    sites.set(key, { file, name, line: 0, marked: 0, untimed: 0, failed: 0, rows: 0, heat: 0, gap: 0, weight: 1 });
-  }
-  return sites.get(key) as Site;
+  sites[key] ??= {
+    _key: key,
+    file,
+    name,
+    line: 0,
+    marked: 0,
+    untimed: 0,
+    failed: 0,
+    rows: 0,
+    heat: 0,
+    gap: 0,
+    weight: 1,
+  };
+  return sites[key];
 };
 
 /** As on the server, one recursive call made from another becomes its sibling, so recursion takes few paths. */
 export const childPath = (caller: Path, site: Site): Path => {
-  let path = caller.children.get(site);
+  let path = caller.children[site._key];
   if (path) return path;
   if (paths >= MAX_PATHS) {
-    site.truncated ??= { site, flags: PATH_TRUNCATED, children: new Map() };
+    site.truncated ??= { site, flags: PATH_TRUNCATED, children: {} };
     return site.truncated;
   }
   paths++;
@@ -55,10 +67,7 @@ export const childPath = (caller: Path, site: Site): Path => {
     if (above.site === site) flags = PATH_RECURSIVE;
   }
   // A site that is on a recursive caller's path is on that of the caller's parent too, so this sibling is recursive.
-  path =
-    flags & caller.flags
-      ? childPath(caller.parent as Path, site)
-      : { parent: caller, site, flags, children: new Map() };
-  caller.children.set(site, path);
+  path = flags & caller.flags ? childPath(caller.parent as Path, site) : { parent: caller, site, flags, children: {} };
+  caller.children[site._key] = path;
   return path;
 };

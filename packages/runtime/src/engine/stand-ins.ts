@@ -14,12 +14,12 @@ interface Suspendable {
 type Method = (...args: unknown[]) => unknown;
 type Methods = Record<PropertyKey, unknown>;
 
-const { apply } = Reflect;
+export const apply: typeof Reflect.apply = Reflect.apply;
 const ITERATOR = Symbol.iterator;
 const ASYNC_ITERATOR = Symbol.asyncIterator;
 const NativeProxy = Proxy;
 
-const isObject = (value: unknown): value is Methods =>
+export const isObject = (value: unknown): value is Methods =>
   typeof value === 'object' ? value !== null : typeof value === 'function';
 
 /** Yields one step, and sees which of the three ways the generator is resumed. */
