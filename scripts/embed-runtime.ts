@@ -42,11 +42,11 @@ function withoutProbes(): Plugin {
 }
 
 export async function embedRuntime(): Promise<void> {
-  // Every start-up parses this text. The engine keeps its names, since they show in users' profiles.
+  // Every start-up parses this text. The probes keep their names, since they show in users' profiles.
   const programs = {
     realm: await bundleToText(`${SOURCE}/realm/index.ts`, true),
     probes: await bundleToText(`${SOURCE}/engine/probes.ts`),
-    engine: await bundleToText(`${SOURCE}/engine/index.ts`, false, [withoutProbes()]),
+    engine: await bundleToText(`${SOURCE}/engine/index.ts`, true, [withoutProbes()]),
     flusher: await bundleToText(`${SOURCE}/flusher/index.ts`, true),
   };
   let text = '';

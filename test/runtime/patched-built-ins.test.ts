@@ -132,3 +132,12 @@ test("what listeners are given, and an overflow in the runtime's realm, belong t
     for (let words = 0; words < 8; words++) assert.throws(() => dive(1, ...new Array(words * 9)), RangeError);`);
   expect(await app.succeed({}, ['--stack-size=300'])).toBe('heard\n');
 });
+
+test("Node's lazy globals can be described from the runtime's realm", async () => {
+  const app = program(`
+    // @capture args=values errors maxLength=4000
+    function abort(...all) { AbortSignal.abort().throwIfAborted(); }
+    try { abort(globalThis, process); } catch {}`);
+  await app.succeed();
+  expect(JSON.stringify(await app.read('errors'))).toContain('AbortError');
+});

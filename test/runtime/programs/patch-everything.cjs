@@ -64,6 +64,9 @@ function patchMembers(name, holder) {
   return count;
 }
 
+// Node aborts if this is first read from another realm.
+void DOMException;
+
 const prototypeOf = Object.getPrototypeOf;
 const withPrototypes = (holders) =>
   Object.entries(holders).flatMap(([name, holder]) => [

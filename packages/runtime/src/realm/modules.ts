@@ -1,5 +1,5 @@
 /** Node, as the programs in this realm see it: `require`, and the globals that a new realm lacks. */
-import { loadBuiltIn, main, realProcess } from './host.ts';
+import { loadBuiltIn, main, realProcess, vm } from './host.ts';
 import { atLoad, unpatched } from './patches.ts';
 import { clock, timers, truePerformance } from './time.ts';
 
@@ -38,6 +38,7 @@ function processMember(_: object, key: PropertyKey): unknown {
 Object.defineProperties(globalThis, {
   process: { value: new Proxy({}, { get: processMember }) },
   Buffer: { value: loadBuiltIn('node:buffer').Buffer },
-  DOMException: { get: () => main.DOMException },
+  // Node 22 and later make it when it is first read, and abort if that read is from another realm.
+  DOMException: { get: () => unpatched(() => vm.runInThisContext('DOMException', {})) },
 });
 if (!('gc' in globalThis)) Object.defineProperty(globalThis, 'gc', { get: () => main.gc });

@@ -14,6 +14,7 @@ type Holder = Record<PropertyKey, unknown>;
 type Judge = (key: PropertyKey, found: PropertyDescriptor) => PropertyDescriptor | null | undefined;
 
 const watched: { holder: object; keys: string[] | undefined; judge: Judge }[] = [];
+let isAside = false;
 
 const { getOwnPropertyDescriptor, getPrototypeOf, ownKeys } = Reflect;
 
@@ -78,7 +79,8 @@ if (isNative(main.Array.prototype.keys))
 watched.push({ holder: main.Error, keys: ['prepareStackTrace'], judge: () => null });
 
 const { Buffer } = loadBuiltIn('node:buffer');
-const threads = loadBuiltIn('node:worker_threads');
+// It is not loaded when Node starts, and its top level would meet the patches.
+const threads = unpatched(() => loadBuiltIn('node:worker_threads'));
 const EventEmitter = loadBuiltIn('node:events');
 const PROCESS_KEYS = [
   'cwd',
@@ -125,8 +127,6 @@ if (fsBinding) watched.push({ holder: fsBinding, keys: ['_mockedBinding'], judge
 export function substitute(holder: object, key: string, value: unknown): void {
   watched.push({ holder, keys: [key], judge: (_, found) => ({ ...found, value }) });
 }
-
-let isAside = false;
 
 export function unpatched<Result>(run: () => Result): Result {
   if (isAside) return run();

@@ -39,7 +39,8 @@ function variableFor({ cwd: given, envPairs }: Spawn): string | undefined {
   const variable = (name: string): string | undefined =>
     Array.prototype.find.call(envPairs, (pair: string) => pair.startsWith(`${name}=`))?.slice(name.length + 1);
   const dir = storeDir({ KRONICLER_DIR: variable('KRONICLER_DIR') });
-  if (variable(KEY) !== undefined || dir !== storeDir(realProcess.env)) return undefined;
+  const hasOrigin = (variable(KEY) ?? variable('KRONICLER_ORIGIN')) !== undefined;
+  if (hasOrigin || dir !== storeDir(realProcess.env)) return undefined;
   const isElsewhere = unpatched(
     () => !path.isAbsolute(dir) && path.resolve(workingFolder(), given ?? '') !== startFolder,
   );
