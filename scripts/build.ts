@@ -26,6 +26,7 @@ const BUNDLED = [
   'magic-string',
   'oxc-parser',
   'picomatch',
+  'unplugin',
 ];
 
 function external(id: string): boolean {
@@ -38,16 +39,32 @@ const withoutEngine: Plugin = {
     /\/engine-loader(\.ts)?$/.test(id) ? resolve('packages/runtime/src/engine-loader-inert.ts') : null,
 };
 
+/**
+ * Under Yarn PnP, Node 20 cannot `require` unplugin, so the CommonJS entries hold it. Its loaders and dependencies still
+ * come from the installed package, whose version is pinned for that reason.
+ */
+const installedUnplugin: Plugin = {
+  name: 'installed-unplugin',
+  transform(code, id) {
+    if (!/node_modules[\\/]unplugin[\\/]/.test(id)) return null;
+    const entry = "process.getBuiltinModule('node:module').createRequire(__filename).resolve('unplugin')";
+    return code
+      .replaceAll('import.meta.url', entry)
+      .replaceAll('import.meta.dirname', `process.getBuiltinModule('node:path').dirname(${entry})`);
+  },
+};
+
 async function bundle(input: Entries, format: Format, declarations: boolean): Promise<void> {
   if (Object.keys(input).length === 0) return;
   const extension = format === 'esm' ? 'mjs' : 'cjs';
+  const inlined = format === 'cjs' ? ['oxc-parser', 'unplugin'] : ['oxc-parser'];
   await build({
     input,
-    external: (id, importer) => external(id) && (declarations || !(id === 'oxc-parser' || isStoreClock(id, importer))),
+    external: (id, importer) => external(id) && (declarations || !(inlined.includes(id) || isStoreClock(id, importer))),
     platform: 'node',
     plugins: declarations
       ? [dts({ oxc: true, emitDtsOnly: true, cjsDefault: format === 'cjs' })]
-      : ['index-inert' in input && withoutEngine, lazyParser, lazyStoreClock, ownExportsOnly],
+      : ['index-inert' in input && withoutEngine, lazyParser, installedUnplugin, lazyStoreClock, ownExportsOnly],
     output: {
       dir: 'dist',
       // The tag of a CommonJS module is defined by a call, and the runtime makes none that could reach a patch.

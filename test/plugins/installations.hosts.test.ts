@@ -13,11 +13,14 @@ describe('under Yarn PnP', () => {
   const dir = makeFolder({
     'package.json': JSON.stringify({
       type: 'module',
-      dependencies: { kronicler: 'file:./kronicler.tgz', '@babel/core': '7' },
+      dependencies: { kronicler: 'file:./kronicler.tgz', '@babel/core': '7', webpack: '5' },
     }),
     'yarn.lock': '',
     'src/main.js': `${GREET}\nimport './old.cjs';`,
     'src/old.cjs': GREET,
+    'bundle.cjs': `const plugins = [require('kronicler/webpack')()];
+      require('webpack')({ mode: 'none', target: 'node', entry: './src/old.cjs', output: { filename: 'main.cjs' }, plugins },
+        () => require('./dist/main.cjs'));`,
     'compile.cjs': `const { code } = require('@babel/core').transformFileSync('src/old.cjs', { plugins: ['module:kronicler/babel'] });
       eval(code);`,
   });
@@ -54,8 +57,8 @@ describe('under Yarn PnP', () => {
     }
   });
 
-  test('so does a plugin that is required', async () => {
-    expect(await yarn(NODE, ['node', 'compile.cjs'])).toMatchObject({ code: 0, stdout: 'hello\n', stderr: '' });
+  test.each(['compile.cjs', 'bundle.cjs'])('so does the plugin that %s requires', async (script) => {
+    expect(await yarn(NODE, ['node', script])).toMatchObject({ code: 0, stdout: 'hello\n', stderr: '' });
     expect(await takeCalls(dir)).toEqual({ 'src/old.cjs:2 greet': 1 });
   });
 });
