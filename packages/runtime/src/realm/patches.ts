@@ -5,6 +5,7 @@
  * new worker calls `process.nextTick` and `Array.prototype.push`. The originals are back for one synchronous stretch,
  * in which none of the application's code runs. Where nothing is patched, nothing is written.
  */
+import { BUFFER, BUFFER_METHODS, FS, PATH } from './called.ts';
 import { binding, isNative } from './genuine.ts';
 import { loadBuiltIn, main, realProcess } from './host.ts';
 
@@ -102,22 +103,18 @@ export const atLoad: {
   types: typeof import('node:util').types;
 } = {
   process: watchNode(realProcess, PROCESS_KEYS),
-  timers: watchNode(loadBuiltIn('node:timers')),
+  timers: watchNode(loadBuiltIn('node:timers'), ['setTimeout', 'setInterval', 'clearInterval']),
   types: { ...loadBuiltIn('node:util').types },
 };
-for (const holder of [
-  loadBuiltIn('node:fs'),
-  loadBuiltIn('node:path'),
-  loadBuiltIn('node:vm'),
-  Buffer,
-  Buffer.prototype,
-  EventEmitter,
-  EventEmitter.prototype,
-  threads,
-  threads.Worker.prototype,
-]) {
-  watchNode(holder);
-}
+watchNode(loadBuiltIn('node:fs'), FS);
+watchNode(loadBuiltIn('node:path'), PATH);
+watchNode(loadBuiltIn('node:vm'), ['compileFunction', 'runInContext', 'runInThisContext']);
+watchNode(Buffer, BUFFER);
+watchNode(Buffer.prototype, BUFFER_METHODS);
+watchNode(EventEmitter, ['init']);
+watchNode(EventEmitter.prototype);
+watchNode(threads, ['Worker', 'getEnvironmentData', 'setEnvironmentData']);
+watchNode(threads.Worker.prototype, ['on', 'emit', 'ref', 'unref', 'postMessage']);
 
 // mock-fs works below `fs`. It wraps the binding for good, and the wrappers defer to this property while it is there.
 const fsBinding = binding('fs');
