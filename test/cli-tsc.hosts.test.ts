@@ -49,6 +49,14 @@ describe.concurrent.each(['typescript-5', 'typescript-6', 'typescript-7'])('%s',
     }
   });
 
+  test('a disabled build needs no parser', async () => {
+    const { build, tsc, read } = project({});
+    await build([], { KRONICLER_ENABLED: '0', NODE_OPTIONS: '--no-addons' });
+    const built = read('dist/main.js');
+    await tsc();
+    expect(built).toBe(read('dist/main.js'));
+  });
+
   test('the plugin is found in UTF-16, through a reference and what that extends', async () => {
     const utf16 = (text) => Buffer.from(`\uFEFF${text}`, 'utf16le');
     const plugins = [{ transform: 'kronicler/typescript', include: ['src/**'] }];

@@ -2,9 +2,9 @@
 
 import { resolve } from 'node:path';
 import remapping from '@jridgewell/remapping';
-import { createRewriter, SCRIPT_FILE } from '@kronicler/plugins/core';
+import { createRewriter, needsParser, SCRIPT_FILE } from '@kronicler/plugins/core';
 import { isInModulePackage } from '@kronicler/plugins/package-type';
-import { mayCapture, planFile, type Rewritten, rewrite, type Warning } from '@kronicler/transform';
+import { planFile, type Rewritten, rewrite, type Warning } from '@kronicler/transform';
 import type { NativeCompiler } from './native-api.ts';
 import type { NativeProject } from './native-projects.ts';
 import { readSourceText } from './source-text.ts';
@@ -41,9 +41,10 @@ export function emitWithProbes(
     const source = rules && readSourceText(file);
     if (!rules || source === undefined) return undefined;
     const chosen = choose(file, source);
-    if (!(chosen ?? mayCapture(source, rules))) return source;
+    const isParsed = needsParser(source, rules);
+    if (!(chosen ?? isParsed)) return source;
     const isModule = (): boolean => !/\.c[jt]s$/.test(file) && isInModulePackage(file);
-    const plan = planFile(source, rules, { isModule });
+    const plan = isParsed ? planFile(source, rules, { isModule }) : undefined;
     // `import x = require()` looks like CommonJS, but tsc takes it in an ES module too.
     if (plan?.link === 'require' && followsNode && isModule()) plan.link = 'import';
     const output = plan && rewrite(source, plan);
