@@ -1,4 +1,4 @@
-import { chmodSync, readdirSync } from 'node:fs';
+import { chmodSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
 import { kr, makeFolder, makeProject, removeFolder, writeFiles } from './support/project.ts';
@@ -70,6 +70,31 @@ describe.concurrent('kr doctor', () => {
     expect([...problems, ...notes], text).toEqual([]);
     expect(text).toContain('Selected: 2 functions in 1 file');
     expect(readdirSync(dir).filter((name) => /^\.kr/.test(name))).toEqual([]);
+  });
+
+  test.each([
+    ['outside', "'src/**'"],
+    ['inside', "'src/**', 'real/**'"],
+  ])('enters a src that is a link to a folder %s the project, and no loop', async (where, globs) => {
+    const { problems, notes, text } = await doctor(vite(`{ include: [${globs}] }`), {}, (files) => {
+      const [dir, other] = [makeProject(files), makeFolder()];
+      folders.push(other);
+      const real = join(where === 'inside' ? dir : other, 'real');
+      writeFiles(real, { 'app.ts': SOURCE['src/app.ts'] });
+      symlinkSync(real, join(dir, 'src'), 'junction');
+      for (const [name, target] of Object.entries({ self: real, project: dir, gone: join(other, 'gone') }))
+        symlinkSync(target, join(real, name), 'junction');
+      return dir;
+    });
+    expect([...problems, ...notes], text).toEqual([]);
+    expect(text).toContain('Selected: 2 functions in 1 file');
+  });
+
+  test('without the parser, says so and makes the other checks', async () => {
+    const env = { NODE_OPTIONS: '--no-addons', KRONICLER_ENABLED: '0' };
+    const { problems, text } = await doctor({ ...MARKED, ...vite('') }, env);
+    expect(problems).toEqual(['no-parser', 'disabled']);
+    expect(text).toContain('were not checked');
   });
 
   test('plain tsc ignores plugins, also from an extended config', async () => {

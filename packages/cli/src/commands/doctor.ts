@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { storeDir } from '@kronicler/config/environment';
+import { parserFault } from '@kronicler/transform/analyse/lazy-parser';
 import type { Command } from '../command.ts';
 import { checkBuildOutput } from '../doctor/build-output.ts';
 import { checkEnvironment, checkInstallation } from '../doctor/environment.ts';
@@ -30,13 +31,14 @@ export const command: Command = {
 
   async run(input) {
     const project = readProject(process.cwd());
-    const { findings: toolchain, setups } = checkToolchain(project);
+    const canParse = parserFault() === undefined;
+    const { findings: toolchain, setups } = canParse ? checkToolchain(project) : { findings: [], setups: [] };
     const findings = [
       ...checkManifest(project),
       ...checkInstallation(project, setups),
       ...toolchain,
       ...checkEnvironment(project),
-      ...checkSelection(project, setups),
+      ...(canParse ? checkSelection(project, setups) : []),
       ...checkBuildOutput(project, setups),
       ...checkStore(resolve(input.text('dir') ?? storeDir(process.env)), project),
     ];

@@ -44,7 +44,10 @@ function checkPlatform(): Finding[] {
     findings.push({ level: 'problem', code: 'unsupported-node', message });
   }
   const fault = parserFault();
-  if (fault) findings.push({ level: 'problem', code: 'no-parser', message: fault[0].toUpperCase() + fault.slice(1) });
+  if (fault) {
+    const message = `${fault[0].toUpperCase()}${fault.slice(1)} The toolchain, globs, markers and built code were not checked.`;
+    findings.push({ level: 'problem', code: 'no-parser', message });
+  }
   return findings;
 }
 

@@ -1,6 +1,6 @@
 /** What the checks know of the project. Nothing in it is run. */
 import { type Dirent, existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join, resolve, sep } from 'node:path';
 import { findRoot } from '@kronicler/config';
 import { DEFAULT_DIR, readFlag } from '@kronicler/config/environment';
 import { Failure } from '../command.ts';
@@ -61,21 +61,50 @@ function readManifest(path: string): Manifest {
   }
 }
 
-/** The files under `start`, which is '' or ends in `/`. Links to folders are not followed. */
+interface Folder {
+  /** '' or ends in `/`. */
+  path: string;
+  /** The real paths of the folders that hold the links by which it was reached. */
+  linkedFrom: string[];
+}
+
+/**
+ * The files under `start`, which is '' or ends in `/`. Linked folders come last, so that a link to a huge tree cannot
+ * use up the limit before the project's own files are listed.
+ */
 export function listFiles(root: string, start: string): Pick<Project, 'files' | 'stores' | 'complete'> {
   const files: string[] = [];
   const stores: string[] = [];
-  const folders = [start];
-  for (const folder of folders) {
-    for (const entry of entriesOf(join(root, folder))) {
-      const path = folder + entry.name;
-      if (!entry.isDirectory()) files.push(path);
-      else if (entry.name === DEFAULT_DIR) stores.push(join(root, path));
-      else if (entry.name !== 'node_modules' && !entry.name.startsWith('.')) folders.push(`${path}/`);
+  const own: Folder[] = [{ path: start, linkedFrom: [] }];
+  const linked: Folder[] = [];
+  for (const folders of [own, linked]) {
+    for (const { path: folder, linkedFrom } of folders) {
+      for (const entry of entriesOf(join(root, folder))) {
+        const path = folder + entry.name;
+        const target = entry.isSymbolicLink() ? realFolder(join(root, path)) : undefined;
+        if (!entry.isDirectory() && !target) files.push(path);
+        else if (entry.name === DEFAULT_DIR) stores.push(join(root, path));
+        else if (entry.name === 'node_modules' || entry.name.startsWith('.')) continue;
+        else if (!target) folders.push({ path: `${path}/`, linkedFrom });
+        else {
+          const holders = [...linkedFrom, realFolder(join(root, folder)) ?? target];
+          const leadsBack = holders.some((holder) => holder.startsWith(target));
+          if (!leadsBack) linked.push({ path: `${path}/`, linkedFrom: holders });
+        }
+      }
+      if (files.length + own.length + linked.length > MAX_FILES) return { files, stores, complete: false };
     }
-    if (files.length + folders.length > MAX_FILES) return { files, stores, complete: false };
   }
   return { files, stores, complete: true };
+}
+
+/** Ends in a separator. Undefined for a file, and for a link that leads nowhere. */
+function realFolder(path: string): string | undefined {
+  try {
+    return statSync(path).isDirectory() ? join(realpathSync(path), sep) : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 function entriesOf(dir: string): Dirent[] {

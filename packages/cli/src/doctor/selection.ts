@@ -1,5 +1,5 @@
 /** Whether the globs and markers select any function, by the same code that a build runs. */
-import { existsSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { CONFIG_FILE, ConfigError, loadSettings, nearestName, type Settings } from '@kronicler/config';
 import { componentScripts } from '@kronicler/plugins/component';
@@ -104,6 +104,8 @@ function countSites(project: Project, files: string[], settings: Settings): Find
   const rulesFor = compileRules(settings);
   const warnings: string[] = [];
   const totals = { sites: 0, marked: 0, files: 0, included: 0 };
+  /** Links can give a file several names. */
+  const counted = new Set<string>();
   for (const file of files) {
     const rules = rulesFor(join(project.root, file));
     if (!rules || (OUTPUT.test(file) && !rules.included)) continue;
@@ -111,6 +113,11 @@ function countSites(project: Project, files: string[], settings: Settings): Find
     const script = COMPONENT_FILE.test(file) ? componentScripts(text, file) : { text, language: undefined };
     const plan = script && planFile(script.text, rules, { language: script.language });
     const sites = plan?.sites.filter(({ flags }) => !(flags & SITE_RELAY)) ?? [];
+    if (sites.length > 0) {
+      const real = realpathSync(join(project.root, file));
+      if (counted.has(real)) continue;
+      counted.add(real);
+    }
     totals.sites += sites.length;
     totals.marked += sites.filter(({ flags }) => flags & SITE_MARKED).length;
     totals.files += Math.sign(sites.length);
