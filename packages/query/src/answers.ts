@@ -26,6 +26,8 @@ export interface Notices {
   ungroupedErrors?: number;
   /** Of stalls: how many shorter ones expired from the files that these are in. */
   expiredStalls?: number;
+  /** Of stalls in ClickHouse: how many shorter ones are past the 10,000 that are listed. */
+  unlistedStalls?: number;
 }
 
 export interface Answer {

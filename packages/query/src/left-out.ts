@@ -5,12 +5,15 @@ import { countOf } from './figures.ts';
 export function describeLeftOut({
   ungroupedErrors,
   expiredStalls,
-}: Pick<Notices, 'ungroupedErrors' | 'expiredStalls'>): string[] {
+  unlistedStalls,
+}: Pick<Notices, 'ungroupedErrors' | 'expiredStalls' | 'unlistedStalls'>): string[] {
   return [
     ungroupedErrors &&
       `Only 10,000 error groups are listed, which leaves out ${countOf(ungroupedErrors, 'error')} of rare kinds. Choose a function or a shorter time to see them.`,
     expiredStalls &&
       `The longest stalls of each day are kept, and ${countOf(expiredStalls, 'shorter one has', 'shorter ones have')} expired.`,
+    unlistedStalls &&
+      `Only the 10,000 longest stalls are read, which leaves out ${countOf(unlistedStalls, 'shorter one')}. Choose a host or a shorter time to see them.`,
   ].filter((text) => typeof text === 'string');
 }
 

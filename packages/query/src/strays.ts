@@ -11,8 +11,15 @@ const STRAY_GAP_MS = 366 * DAY_MS;
 const STRAY_SHARE = 0.01;
 
 /** A day's grace allows for a wrong time zone. */
-export const isFuture = (ms: number, nowMs: number): boolean => ms > nowMs + DAY_MS;
+export const futureAfterMs = (nowMs: number): number => nowMs + DAY_MS;
+export const isFuture = (ms: number, nowMs: number): boolean => ms > futureAfterMs(nowMs);
 export const isPlausible = (ms: number, nowMs: number): boolean => ms >= EARLIEST_PLAUSIBLE_MS && !isFuture(ms, nowMs);
+
+/** Orders runs, the latest last. One that says it started in the future had a wrong clock, and comes before the rest. */
+export function byStart(nowMs: number): (a: { startedNs: bigint }, b: { startedNs: bigint }) => number {
+  const rank = (ns: bigint): number => (isFuture(toMs(ns), nowMs) ? 0 : 1);
+  return (a, b) => rank(a.startedNs) - rank(b.startedNs) || Number(a.startedNs - b.startedNs);
+}
 
 export interface Bucket {
   startMs: number;

@@ -58,6 +58,7 @@ export const command: Command = {
         });
         const { stalls: stuck, notices } = await stalls(source, filter);
         answer.notices.expiredStalls = notices.expiredStalls;
+        answer.notices.unlistedStalls = notices.unlistedStalls;
         if (asked > limit && answer.calls.length === limit) {
           warn('a list has at most 1,000 calls. For every slow call: `kr export --min-duration TIME`');
         }

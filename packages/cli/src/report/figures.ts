@@ -70,6 +70,7 @@ export async function gatherFigures(
       rounded: stats.notices.rounded || series.notices.rounded,
       ungroupedErrors: errors?.notices.ungroupedErrors,
       expiredStalls: stalls.notices.expiredStalls,
+      unlistedStalls: stalls.notices.unlistedStalls,
     },
   };
 }

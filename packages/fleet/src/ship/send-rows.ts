@@ -6,6 +6,7 @@ import type { Holding } from '@kronicler/store/tail/holdings';
 import { endOf, furthest, isPast } from '@kronicler/store/tail/position';
 import { keyOfFunction } from '../clickhouse/keys.ts';
 import type { Progress } from '../clickhouse/progress.ts';
+import { encodeStack } from '../clickhouse/stall-stack.ts';
 import { MAX_ROW_MS } from '../clickhouse/tables.ts';
 import type { Names } from './names.ts';
 import type { Outbox } from './outbox.ts';
@@ -77,7 +78,7 @@ export function sendStalls(holding: Holding, progress: Progress, { outbox, names
       held_ns: heldNs,
       start_ns: startNs,
       fns: calls.map(keyOfFunction),
-      stack: JSON.stringify(calls),
+      stack: encodeStack(calls, stall.omitted),
     };
     outbox.add('stalls', { shard: progress.shard, stream: progress.key, ...record }, calls.length * 10);
     for (const { site } of stall.stack) if (sites[site]) namesIn(segment).site(site);

@@ -1,6 +1,8 @@
 /** A filter as conditions of SQL. Patterns are matched here, by the code that the local store uses, and sent as keys. */
+
 import type { Filter, FunctionId, Notices } from '@kronicler/query';
 import { functionTest, selectsFunctions, testsRows } from '@kronicler/query/filter';
+import { futureAfterMs } from '@kronicler/query/strays';
 import { splitEpoch } from '@kronicler/store/heads';
 import { ROW_ERROR } from '@kronicler/store/writing';
 import type { Connection } from '../clickhouse/connection.ts';
@@ -64,7 +66,7 @@ async function labelCondition(connection: Connection, filter: Filter): Promise<s
   if (run === 'last') {
     const [last] = await connection.select<{ run: string }>(
       `SELECT run FROM ${connection.table('streams')} WHERE ${all(...conditions)}
-       ORDER BY started_ms DESC, started_offset_ns DESC LIMIT 1`,
+       ORDER BY started_ms > ${whole(futureAfterMs(Date.now()))}, started_ms DESC, started_offset_ns DESC LIMIT 1`,
     );
     run = last?.run ?? '';
   }

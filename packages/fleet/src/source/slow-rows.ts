@@ -43,6 +43,7 @@ function spanOf({ start_ns, duration_ns }: StoredCall): [bigint, bigint] {
 interface Tree {
   inside: StoredCall[];
   omitted: number;
+  partial?: true;
 }
 
 /** Callers come before their callees. */
@@ -72,9 +73,10 @@ async function findTrees(
   const near = roots.map((root) => all(`stream = ${root.stream}`, startsBetween(...spanOf(root))));
   const calls = await selection.connection.select<StoredCall>(
     `SELECT ${CALL_COLUMNS} ${from(selection, 'calls', all(any(...near), 'parent_id != 0', 'id != 0'))}
-     ORDER BY duration_ns DESC, number DESC LIMIT ${MAX_ROWS_SEARCHED}`,
+     ORDER BY duration_ns DESC, number DESC LIMIT ${MAX_ROWS_SEARCHED + 1}`,
   );
-  if (calls.length === MAX_ROWS_SEARCHED && roots.length > 1) {
+  const partial = calls.splice(MAX_ROWS_SEARCHED).length > 0;
+  if (partial && roots.length > 1) {
     for (const root of roots) await findTrees(selection, [root], size, trees);
     return;
   }
@@ -88,7 +90,7 @@ async function findTrees(
     const seen = descendants(root, callees, ({ start_ns }) => start_ns >= fromNs && start_ns < toNs);
     const longest = new Set(seen.toSorted((a, b) => Number(b.duration_ns - a.duration_ns)).slice(0, size));
     const inside = descendants(root, callees, (call) => longest.has(call));
-    trees.set(root, { inside, omitted: seen.length - inside.length });
+    trees.set(root, { inside, omitted: seen.length - inside.length, ...(partial && { partial }) });
   }
 }
 
@@ -118,13 +120,14 @@ export async function findSlowRows(
     for (let link = links.get(links.get(root.path)?.parent ?? 0n); link; link = links.get(link.parent)) {
       callers.push({ file: labelOf(link.fn).file, name: labelOf(link.fn).name });
     }
-    const { inside = [], omitted = 0 } = trees.get(root) ?? {};
+    const { inside = [], omitted = 0, partial } = trees.get(root) ?? {};
     return {
       call: callOf(root, labelOf(root.fn)),
       run: runOf(root.stream),
       callers: callers.reverse(),
       inside: inside.map((call) => callOf(call, labelOf(call.fn))),
       omitted,
+      ...(partial && { partial }),
     };
   });
 }

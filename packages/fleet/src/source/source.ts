@@ -21,7 +21,7 @@ import { FleetError } from '../fleet-error.ts';
 import { cover } from './cover.ts';
 import { Directory } from './directory.ts';
 import { sumGroups } from './groups.ts';
-import { listErrorGroups, listRuns, listStalls } from './lists.ts';
+import { type LeftOut, listErrorGroups, listRuns, listStalls } from './lists.ts';
 import { noticesFor } from './notices.ts';
 import { sumPaths } from './paths.ts';
 import { streamRows } from './rows.ts';
@@ -65,7 +65,7 @@ export class FleetSource implements Source {
   }
 
   stalls(filter: Filter): Promise<Stalls> {
-    return this.#ask(filter, async (selection) => ({ stalls: await listStalls(selection) }));
+    return this.#ask(filter, listStalls);
   }
 
   runs(filter: Filter): Promise<Runs> {
@@ -73,7 +73,7 @@ export class FleetSource implements Source {
   }
 
   errorGroups(filter: Filter): Promise<ErrorGroups> {
-    return this.#ask(filter, async (selection) => ({ groups: await listErrorGroups(selection) }));
+    return this.#ask(filter, listErrorGroups);
   }
 
   rows(filter: Filter, range: RowRange = {}): Promise<RowStream> {
@@ -86,8 +86,8 @@ export class FleetSource implements Source {
 
   async #ask<T extends object>(
     filter: Filter,
-    answer: (selection: Selection) => Promise<T & { rounded?: boolean }>,
-  ): Promise<Omit<T, 'rounded'> & Answer> {
+    answer: (selection: Selection) => Promise<T & { rounded?: boolean; leftOut?: LeftOut }>,
+  ): Promise<Omit<T, 'rounded' | 'leftOut'> & Answer> {
     this.#tables ??= await findTables(this.#connection);
     if (!this.#tables) {
       throw new FleetError(
@@ -95,11 +95,11 @@ export class FleetSource implements Source {
       );
     }
     const selection = await select(this.#connection, this.#directory, filter, this.#tables.cluster !== undefined);
-    const [{ rounded = false, ...rest }, notices] = await Promise.all([
+    const [{ rounded = false, leftOut, ...rest }, notices] = await Promise.all([
       answer(selection),
       noticesFor(selection, () => this.#oldestMinute()),
     ]);
-    return { ...rest, notices: { ...notices, rounded } };
+    return { ...rest, notices: { ...notices, ...leftOut, rounded } };
   }
 
   async #oldestMinute(): Promise<number> {

@@ -1,5 +1,6 @@
 import { leavesOf } from '@kronicler/store/catalog';
 import type { RunSummary, Runs } from '../answers.ts';
+import { byStart } from '../strays.ts';
 import type { Scope } from './scope.ts';
 
 export function listRuns(scope: Scope): Runs {
@@ -35,5 +36,5 @@ export function listRuns(scope: Scope): Runs {
         lastNs: BigInt(maxMs + 1) * 1_000_000n,
       }),
     );
-  return { runs: runs.sort((a, b) => Number(a.startedNs - b.startedNs)), notices: scope.notices() };
+  return { runs: runs.sort(byStart(Date.now())), notices: scope.notices() };
 }

@@ -7,7 +7,7 @@ import type { Segment } from '@kronicler/store/segment';
 import { ROW_ERROR, type Run } from '@kronicler/store/writing';
 import type { Notices } from '../answers.ts';
 import { type Filter, type FunctionId, functionTest, selectsFunctions, testsRows } from '../filter.ts';
-import { isFuture } from '../strays.ts';
+import { byStart, isFuture } from '../strays.ts';
 
 interface Span {
   minMs: number;
@@ -149,10 +149,11 @@ export class Scope {
   }
 
   #lastRun(): string {
+    const order = byStart(Date.now());
     let last: Run | undefined;
     for (const { catalog } of this.segments) {
       for (const { run } of catalog.streams.values()) {
-        if (this.#hasLabels(run) && (!last || run.startedNs >= last.startedNs)) last = run;
+        if (this.#hasLabels(run) && (!last || order(run, last) >= 0)) last = run;
       }
     }
     return last?.id ?? '';
