@@ -65,6 +65,7 @@ describe.skipIf(lacks('clickhouse-server'))('ClickHouse as a source', () => {
     ]);
     const { stdout, stderr } = await kr(dir, ['slowest', '--source', url]);
     expect((stdout + stderr).replace(/\s+/g, ' ')).toContain('leaves out 3 shorter ones');
+    expect(stdout + stderr).toContain('10,003 stalls in all');
   });
 
   test('a run that started in the future is not the last', async () => {

@@ -88,7 +88,9 @@ export const command: Command = {
             text: "Usual is the function's median. █ mostly busy, ░ mostly waiting, · short calls spread out. For every call inside: `--full`",
           });
         if (stuck.length > shownStalls.length)
-          notes.push({ text: `${countOf(stuck.length, 'stall')} in all. To see each: \`--full\`` });
+          notes.push({
+            text: `${countOf(stuck.length + (notices.unlistedStalls ?? 0), 'stall')} in all. To see each: \`--full\``,
+          });
         if (calls.some((call) => callsWithin(call).some((inner) => view.statsOf(inner)?.sampled))) {
           view.caveats.push({ sampled: true });
           notes.push({

@@ -58,7 +58,10 @@ function Headline({
           </a>
         )}
       </Figure>
-      <Figure label="Stuck threads" value={stalls ? formatCount(stalls.stalls.length) : '–'}>
+      <Figure
+        label="Stuck threads"
+        value={stalls ? formatCount(stalls.stalls.length + (stalls.notices.unlistedStalls ?? 0)) : '–'}
+      >
         {longest ? (
           <a href={linkTo('slow')}>the longest for {formatDuration(longest.heldNs)}</a>
         ) : (
