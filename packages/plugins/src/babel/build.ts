@@ -53,7 +53,8 @@ export function build({ nodes, hole, renamed }: Template, filling: BabelNode[] =
       }
       case 'BlockStatement': {
         const built = block(list(node.body));
-        if (filling.length > 0 && built.body.includes(filling[0])) movedBodies.add(built);
+        // Only a function's own template has a name to change.
+        if (renamed && built.body.includes(filling[0])) movedBodies.add(built);
         return built;
       }
     }

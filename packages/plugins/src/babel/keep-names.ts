@@ -1,67 +1,77 @@
 /**
  * At ES5, Babel renames what a block declares if the name is in use outside it. A function's own declarations are in
- * our `try` block now, so the functions and classes among them are given their names in a way that outlasts that.
+ * our `try` block now, so those that clash are made `var` here, as Babel would have made them at the top of the body.
  */
-import type { BabelNode } from './node.ts';
+import type { BabelFile, BabelNode, BabelTypes } from './node.ts';
 
 interface BabelScope {
   parent: BabelScope;
+  block: BabelNode;
   bindings: Record<string, { constant: boolean } | undefined>;
+  getFunctionParent(): BabelScope;
   hasBinding(name: string, options: { noUids: true }): boolean;
   hasGlobal(name: string): boolean;
   crawl(): void;
 }
 
+export interface BlockPath {
+  node: BabelNode;
+  scope: BabelScope;
+}
+
 /** The blocks that hold what was the top level of a function's body. */
 export const movedBodies: WeakSet<BabelNode> = new WeakSet();
 
-export function keepNames({ node: block, scope }: { node: BabelNode; scope: BabelScope }): void {
-  if (!movedBodies.delete(block)) return;
-  const clashes = (id: BabelNode): boolean =>
-    id.type === 'Identifier' && (scope.parent.hasBinding(id.name, { noUids: true }) || scope.parent.hasGlobal(id.name));
+export function keepNames({ node: block, scope }: BlockPath, file: BabelFile, types: BabelTypes): void {
+  if (!movedBodies.delete(block) || !file.opts.plugins.some(({ key }) => key === 'transform-block-scoping')) return;
+  const holder = scope.getFunctionParent();
+  const isConstant = (name: string): boolean => scope.bindings[name]?.constant ?? true;
+  // A name that a default value uses has to change.
+  const clashes = (name: string): boolean =>
+    (scope.parent.hasBinding(name, { noUids: true }) || scope.parent.hasGlobal(name)) &&
+    !mentions(holder.block, name, block);
+
   const hoisted: BabelNode[] = [];
-  const statements: BabelNode[] = [];
   let isChanged = false;
-  for (const statement of block.body as BabelNode[]) {
-    const { type, id } = statement;
-    if (type === 'FunctionDeclaration' && clashes(id)) {
+  const statements = (block.body as BabelNode[]).flatMap((statement) => {
+    const { type, id, kind } = statement;
+    if (type === 'FunctionDeclaration' && clashes(id.name)) {
       // A name of its own would hide an assignment to the variable from the function's code.
-      const value = { ...statement, type: 'FunctionExpression' };
-      hoisted.push(declare(id, scope.bindings[id.name]?.constant ? value : named(id, { ...value, id: null })));
-      continue;
+      hoisted.push(declare(id, { ...statement, type: 'FunctionExpression', id: isConstant(id.name) ? id : null }));
+      return [];
     }
-    const isPlainClass = type === 'ClassDeclaration' && !statement.declare && !statement.decorators?.length;
-    if (isPlainClass && clashes(id)) {
-      statements.push(declare(id, { ...statement, type: 'ClassExpression' }));
+    if (type === 'ClassDeclaration' && !statement.declare && !statement.decorators?.length && clashes(id.name)) {
       isChanged = true;
-      continue;
+      return [declare(id, { ...statement, type: 'ClassExpression' })];
     }
-    for (const declarator of type === 'VariableDeclaration' && statement.kind !== 'var' ? statement.declarations : []) {
-      if (!isAnonymous(declarator.init) || !clashes(declarator.id)) continue;
-      declarator.init = named(declarator.id, declarator.init);
+    const names = kind === 'let' || kind === 'const' ? Object.keys(types.getBindingIdentifiers(statement)) : [];
+    // An assignment to a constant must still throw.
+    if (
+      names.some(clashes) &&
+      names.every((name) => (kind === 'let' || isConstant(name)) && !mentions(holder.block, name, block))
+    ) {
+      statement.kind = 'var';
       isChanged = true;
     }
-    statements.push(statement);
-  }
+    return [statement];
+  });
   if (!isChanged && hoisted.length === 0) return;
   block.body = [...hoisted, ...statements];
   scope.crawl();
+  holder.crawl();
 }
 
-function isAnonymous(node: BabelNode | null): boolean {
-  return node !== null && /^(ArrowFunction|Function|Class)Expression$/.test(node.type) && !node.id;
+/** Whether the function uses the name outside `block`. Its own name does not count. */
+function mentions(node: BabelNode | null | undefined, name: string, block: BabelNode): boolean {
+  if (!node || node === block) return false;
+  if (node.type === 'Identifier') return node.name === name;
+  return Object.entries(node).some(
+    ([key, value]) =>
+      key !== 'id' && key !== 'key' && [value].flat().some((child) => child?.type && mentions(child, name, block)),
+  );
 }
 
-const identifier = ({ name }: BabelNode): BabelNode => ({ type: 'Identifier', name });
-
-function declare(id: BabelNode, init: BabelNode): BabelNode {
-  const declarations = [{ type: 'VariableDeclarator', id: identifier(id), init }];
-  return { type: 'VariableDeclaration', kind: 'let', declarations };
-}
-
-/** `{ name: value }.name` */
-function named(id: BabelNode, value: BabelNode): BabelNode {
-  const property = { type: 'ObjectProperty', key: identifier(id), value, computed: false, shorthand: false };
-  const object = { type: 'ObjectExpression', properties: [property] };
-  return { type: 'MemberExpression', object, property: identifier(id), computed: false };
+function declare({ name }: BabelNode, init: BabelNode): BabelNode {
+  const declarations = [{ type: 'VariableDeclarator', id: { type: 'Identifier', name }, init }];
+  return { type: 'VariableDeclaration', kind: 'var', declarations };
 }

@@ -10,6 +10,7 @@ export interface BabelNode {
 
 export interface BabelTypes {
   VISITOR_KEYS: Record<string, string[]>;
+  getBindingIdentifiers(node: BabelNode): Record<string, BabelNode>;
   isFunction(node: BabelNode): boolean;
   isStatement(node: BabelNode): boolean;
   inheritsComments(child: BabelNode, parent: BabelNode): void;
@@ -29,5 +30,9 @@ export interface BabelFile {
   code: string;
   ast: { program: BabelNode };
   scope: { crawl(): void };
-  opts: { filename?: string | null; parserOpts: { plugins?: (string | [string, unknown])[]; startIndex?: number } };
+  opts: {
+    filename?: string | null;
+    plugins: { key: string }[];
+    parserOpts: { plugins?: (string | [string, unknown])[]; startIndex?: number };
+  };
 }

@@ -7,7 +7,7 @@ import { isInModulePackage } from '../package-type.ts';
 import { createPlanner, warnOfOtherTree } from '../tree/planner.ts';
 import { applyPlan } from './apply.ts';
 import { dialectOf } from './dialect.ts';
-import { keepNames } from './keep-names.ts';
+import { type BlockPath, keepNames } from './keep-names.ts';
 import { writeSettingsFile } from './loader-cache.ts';
 import type { BabelApi, BabelFile } from './node.ts';
 
@@ -44,5 +44,6 @@ export function createPlugin(
 
   // @babel/register keys its cache on the JSON of the loaded plugin.
   pre.toJSON = () => fingerprint(settings);
-  return { pre, visitor: { BlockStatement: keepNames } };
+  const BlockStatement = (path: BlockPath, { file }: { file: BabelFile }): void => keepNames(path, file, api.types);
+  return { pre, visitor: { BlockStatement } };
 }

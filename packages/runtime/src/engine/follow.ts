@@ -77,7 +77,9 @@ class Follower {
     const call = this.call;
     this.call = null;
     if (call === null) return value;
-    const next = this.method !== nativeThen && Object(value) === value ? followResult(value as object, call) : value;
+    const mayBeThenable = this.method !== nativeThen && Object(value) === value;
+    if (mayBeThenable && followInPlace(value as object, call)) return value;
+    const next = mayBeThenable ? followResult(value as object, call) : value;
     if (Object.is(next, value)) call.settle(false, value);
     return next;
   }

@@ -61,3 +61,21 @@ export function mentionsAny(node: Node, names: Node[]): bool {
   for (let child = node.first; child.exists; child = child.next) if (mentionsAny(child, names)) return true;
   return false;
 }
+
+/** Whether a default value uses an outer name that the body gives to a function. */
+export function shadowsDefault(first: Node, parameterList: Node, parameters: Node[]): bool {
+  for (let statement = first; statement.exists; statement = statement.next) {
+    if (statement.kind !== Kind.FunctionDeclaration) continue;
+    const name = statement.child(Field.Id);
+    if (defaultUses(parameterList, name, false) && !nameSet(parameters).has(name.text)) return true;
+  }
+  return false;
+}
+
+function defaultUses(node: Node, name: Node, inDefault: bool): bool {
+  if (inDefault && node.kind === Kind.Identifier && sameName(node, name)) return true;
+  for (let child = node.first; child.exists; child = child.next) {
+    if (defaultUses(child, name, inDefault || node.kind === Kind.DefaultPattern)) return true;
+  }
+  return false;
+}

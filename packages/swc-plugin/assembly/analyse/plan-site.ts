@@ -3,7 +3,7 @@ import { Site, SiteShape } from '../plan';
 import { NONE, Node } from '../tree/node';
 import { Field, Flag, Kind } from '../tree/vocabulary';
 import { FoundFunction } from './find-functions';
-import { blockScopedNames, findHoists, mentionsAny, redeclaresParameter } from './hoists';
+import { blockScopedNames, findHoists, mentionsAny, redeclaresParameter, shadowsDefault } from './hoists';
 import { Role } from './label';
 import { modifiersBefore } from './lowering';
 import { pathOf } from './names';
@@ -43,6 +43,9 @@ export function planBody(found: FoundFunction): BodyPlan {
   const first = site.body.firstItem;
   const parameters = addBoundNames(fn.child(Field.Parameters), []);
   if (redeclaresParameter(first, parameters)) return plan.blockedBy('it declares a parameter again');
+  if (shadowsDefault(first, fn.child(Field.Parameters), parameters)) {
+    return plan.blockedBy('a default value uses a name that it declares again');
+  }
   site.content = found.role === Role.Constructor ? constructorContent(fn, first) : afterDirectives(first);
   if (found.role === Role.Constructor && isNeededEarlier(first, site.content)) {
     return plan.blockedBy('the code up to its super() call uses a name that is declared after it');
@@ -61,7 +64,8 @@ export function planBody(found: FoundFunction): BodyPlan {
   const isAsyncGenerator = fn.has(Flag.Async) && fn.has(Flag.Generator);
   site.shape = (survey.returns > 0 || hasResources) && !isAsyncGenerator ? SiteShape.Labelled : SiteShape.Direct;
   site.returnsFromBlock = (fn.has(Flag.Async) || fn.has(Flag.Generator)) && survey.returns > outermostReturns;
-  site.hoists = findHoists(site.content, parameters, survey);
+  // At ES5, SWC would rename a function in a block that has the name of this one.
+  site.hoists = findHoists(site.content, addBoundNames(fn.child(Field.Id), parameters), survey);
   plan.awaits = survey.awaits;
   return plan;
 }

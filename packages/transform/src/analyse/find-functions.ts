@@ -47,7 +47,7 @@ export interface FoundFunction {
   ignored: boolean;
   /** Inside a `with` statement or holding one, where the object could intercept the probes' names. */
   touchesWith: boolean;
-  /** By a directive, a class or `import` and `export`. */
+  /** By a directive, or by `import` and `export`. esbuild overlooks that a class is strict. */
   isStrict: boolean;
 }
 
@@ -208,7 +208,7 @@ export function findFunctions(program: Program, markers: CommentMarkers, source:
       if (method && label.options) labelOf(method).inherited = inherited;
       if (method && label.wrappedAtRunTime && member.type === 'MethodDefinition')
         labelOf(method).wrappedAtRunTime = true;
-      visitMember(member, name, { ...scope, name, self: name, ignored, isStrict: true }, node);
+      visitMember(member, name, { ...scope, name, self: name, ignored }, node);
     }
   }
 

@@ -1,7 +1,7 @@
 import type { Node } from 'oxc-parser';
 import type { Hoist } from '../plan.ts';
 import type { Survey } from './survey-body.ts';
-import { boundNames, spanOf } from './syntax.ts';
+import { boundNames, forEachChild, spanOf } from './syntax.ts';
 
 /**
  * At the top of a body a function declaration acts like `var`, but inside `try` it acts like `let`. These are the
@@ -39,4 +39,18 @@ export function redeclaresParameter(statements: Node[], parameters: Set<string>)
       (node.type === 'ClassDeclaration' || (node.type === 'VariableDeclaration' && node.kind !== 'var')) &&
       boundNames(node).some((name) => parameters.has(name)),
   );
+}
+
+/** Whether a default value uses an outer name that the body gives to a function. Compiled down, it would get that one. */
+export function shadowsDefault(statements: Node[], parameterList: Node[], parameters: Set<string>): boolean {
+  const declared = statements.flatMap((node) => (node.type === 'FunctionDeclaration' ? boundNames(node) : []));
+  let found = false;
+  const search = (node: Node, inDefault: boolean): void => {
+    found ||= inDefault && node.type === 'Identifier' && declared.includes(node.name) && !parameters.has(node.name);
+    if (node.type === 'MemberExpression' && !node.computed) search(node.object, inDefault);
+    else if (node.type === 'Property' && !node.computed) search(node.value, inDefault);
+    else forEachChild(node, search, inDefault || node.type === 'AssignmentPattern');
+  };
+  if (declared.length > 0) for (const parameter of parameterList) search(parameter, false);
+  return found;
 }

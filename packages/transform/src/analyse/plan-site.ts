@@ -1,7 +1,7 @@
 import type { Node } from 'oxc-parser';
 import type { Site } from '../plan.ts';
 import type { FoundFunction } from './find-functions.ts';
-import { findHoists, redeclaresParameter } from './hoists.ts';
+import { findHoists, redeclaresParameter, shadowsDefault } from './hoists.ts';
 import { pathOf } from './names.ts';
 import type { SourceFile } from './source-file.ts';
 import { operandOf, surveyBody } from './survey-body.ts';
@@ -36,6 +36,7 @@ export function planBody(found: FoundFunction, source: SourceFile, renamesInBloc
   const statements: Node[] = body.body;
   const parameters = new Set(node.params.flatMap(boundNames));
   if (redeclaresParameter(statements, parameters)) return 'it declares a parameter again';
+  if (shadowsDefault(statements, node.params, parameters)) return 'a default value uses a name that it declares again';
   if (statements.some(needsBodyLevel)) return 'Svelte needs one of its statements at the top level of the body';
 
   const superCall = superCallToLeave(found, statements);

@@ -252,7 +252,8 @@ export function surveyBody(fn: AnyFunction, body: Node, source: SourceFile): Sur
         break;
       }
     }
-    visitChildren(node, statement);
+    // Of two suspensions that end a statement, only the outer may add its semicolon.
+    visitChildren(node, node.type === 'AwaitExpression' || node.type === 'YieldExpression' ? undefined : statement);
   }
 
   visit(body, undefined);
