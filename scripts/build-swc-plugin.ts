@@ -3,6 +3,7 @@ import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { promisify } from 'node:util';
+import { generateSwcTables } from './generate-swc-tables.ts';
 
 const SOURCE = 'packages/swc-plugin/assembly';
 const COMPILER = 'node_modules/assemblyscript';
@@ -20,6 +21,7 @@ function digestOfSources(): string {
 }
 
 export async function buildSwcPlugin(): Promise<void> {
+  generateSwcTables(SOURCE);
   const cached = `${CACHE}/swc-${digestOfSources()}.wasm`;
   if (!existsSync(cached)) {
     mkdirSync(CACHE, { recursive: true });

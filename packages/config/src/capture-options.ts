@@ -1,4 +1,5 @@
 /** The options that a comment, a decorator, `capture()`, `span()`, a preset and a config rule all share. */
+import { type OptionKind, SWITCH } from './option-kinds.ts';
 
 /** Those that can be written as literals. Code adds the ones that are functions or objects. */
 export interface LiteralOptions {
@@ -24,43 +25,27 @@ export interface LiteralOptions {
   warmup?: number;
 }
 
-export interface OptionRule {
-  accepts(value: unknown): boolean;
-  /** Completes "must be". */
-  expected: string;
-}
-
 export const MAX_TEXT_LENGTH = 4096;
 
-const TEXT: OptionRule = {
-  accepts: (value) => typeof value === 'string' && value.trim() !== '',
-  expected: 'some text',
-};
+const SOME_TEXT: OptionKind = { expected: 'some text', forms: ['text'] };
 
-function switchOr(...words: string[]): OptionRule {
-  const all = ['true', 'false', ...words.map((word) => `"${word}"`)];
-  return {
-    accepts: (value) => typeof value === 'boolean' || words.includes(value as string),
-    expected: `${all.slice(0, -1).join(', ')} or ${all.at(-1)}`,
-  };
+function wholeNumber(least: number, most: number): OptionKind {
+  return { expected: `a whole number from ${least} to ${most}`, forms: [], range: [least, most] };
 }
 
-function wholeNumber(least: number, most: number): OptionRule {
-  return {
-    accepts: (value) => Number.isInteger(value) && (value as number) >= least && (value as number) <= most,
-    expected: `a whole number from ${least} to ${most}`,
-  };
-}
-
-export const LITERAL_OPTIONS: Record<keyof LiteralOptions, OptionRule> = {
-  name: TEXT,
-  settle: /* @__PURE__ */ switchOr(),
-  preset: TEXT,
-  cpu: /* @__PURE__ */ switchOr(),
-  memory: /* @__PURE__ */ switchOr(),
-  gc: /* @__PURE__ */ switchOr('pauses'),
-  args: /* @__PURE__ */ switchOr('types', 'shapes', 'values'),
-  errors: /* @__PURE__ */ switchOr(),
+export const LITERAL_OPTIONS: Record<keyof LiteralOptions, OptionKind> = {
+  name: SOME_TEXT,
+  settle: SWITCH,
+  preset: SOME_TEXT,
+  cpu: SWITCH,
+  memory: SWITCH,
+  gc: { expected: 'true, false or "pauses"', forms: ['switch'], words: ['pauses'] },
+  args: {
+    expected: 'true, false, "types", "shapes" or "values"',
+    forms: ['switch'],
+    words: ['types', 'shapes', 'values'],
+  },
+  errors: SWITCH,
   maxLength: /* @__PURE__ */ wholeNumber(8, MAX_TEXT_LENGTH),
   warmup: /* @__PURE__ */ wholeNumber(0, 1_000_000_000),
 };

@@ -5,7 +5,7 @@ import { type JsonNode, parseJsonc, placeOf } from './jsonc.ts';
 import { checkOption, FILE_OPTIONS, type FileOptions } from './options.ts';
 
 export const CONFIG_FILE = 'kronicler.config.json';
-const MAX_CONFIG_MIB = 16;
+export const MAX_CONFIG_MIB = 16;
 
 export interface ConfigFile {
   /** Decoded, with its byte-order mark if it has one. */

@@ -4,5 +4,6 @@ export { ConfigError } from './config-error.ts';
 export { CONFIG_FILE, findRoot } from './config-file.ts';
 export { compileFunctionPatterns, type FunctionId, patternFor } from './function-patterns.ts';
 export { nearestName } from './nearest-name.ts';
+export { accepts } from './option-kinds.ts';
 export { checkPluginOptions, type Options } from './options.ts';
 export { loadSettings, type Settings, type SettingsContext, splitGlobs } from './settings.ts';

@@ -13,7 +13,7 @@ export interface JsonNode {
   commaEnd?: number;
 }
 
-const MAX_DEPTH = 64;
+export const MAX_DEPTH = 64;
 const BLANK = /\s+|\/\/[^\r\n]*|\/\*[\s\S]*?\*\//y;
 const STRING = /"[^"\\\r\n]*(?:\\.[^"\\\r\n]*)*"/y;
 const LITERAL = /(?:true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?)(?![\w.])/y;

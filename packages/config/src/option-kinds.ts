@@ -1,20 +1,33 @@
-/** The kinds of value that build options take. */
-import type { OptionRule as OptionKind } from './capture-options.ts';
+/** The kinds of value that options take. They are data, so that the SWC plugin's copy can be generated. */
 
-export type { OptionKind };
+export interface OptionKind {
+  /** Completes "must be". */
+  expected: string;
+  /** `text` is not blank, and `texts` is a list of such. */
+  forms: ('switch' | 'text' | 'texts' | 'list' | 'anything')[];
+  words?: string[];
+  /** The least and the greatest of the whole numbers. */
+  range?: [number, number];
+}
+
+export const SWITCH: OptionKind = { expected: 'true or false', forms: ['switch'] };
+export const TEXT: OptionKind = { expected: 'a non-empty string', forms: ['text'] };
+export const LIST: OptionKind = { expected: 'a non-empty string or a list of them', forms: ['text', 'texts'] };
+export const SWITCH_OR_LIST: OptionKind = {
+  expected: 'true, false, a non-empty string or a list of them',
+  forms: ['switch', 'text', 'texts'],
+};
 
 const isText = (value: unknown): boolean => typeof value === 'string' && value.trim() !== '';
 
-export const SWITCH: OptionKind = { accepts: (value) => typeof value === 'boolean', expected: 'true or false' };
-export const TEXT: OptionKind = { accepts: isText, expected: 'a non-empty string' };
-export const LIST: OptionKind = {
-  accepts: (value) => isText(value) || (Array.isArray(value) && value.every(isText)),
-  expected: 'a non-empty string or a list of them',
-};
-export const SWITCH_OR_LIST: OptionKind = {
-  accepts: (value) => SWITCH.accepts(value) || LIST.accepts(value),
-  expected: 'true, false, a non-empty string or a list of them',
-};
+export function accepts({ forms, words, range }: OptionKind, value: unknown): boolean {
+  if (forms.includes('anything')) return true;
+  if (Array.isArray(value)) return forms.includes('list') || (forms.includes('texts') && value.every(isText));
+  if (typeof value === 'number')
+    return range !== undefined && Number.isInteger(value) && value >= range[0] && value <= range[1];
+  if (typeof value === 'string') return words?.includes(value) ?? (forms.includes('text') && isText(value));
+  return typeof value === 'boolean' && forms.includes('switch');
+}
 
 /** Completes "but is". */
 export function describeValue(value: unknown, inList = false): string {

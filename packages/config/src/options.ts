@@ -1,7 +1,7 @@
 import { LITERAL_OPTIONS } from './capture-options.ts';
 import { ConfigError } from './config-error.ts';
 import { nearestName } from './nearest-name.ts';
-import { describeValue, LIST, type OptionKind, SWITCH, SWITCH_OR_LIST, TEXT } from './option-kinds.ts';
+import { accepts, describeValue, LIST, type OptionKind, SWITCH, SWITCH_OR_LIST, TEXT } from './option-kinds.ts';
 import { checkRule, type Rule } from './rules.ts';
 import { checkShipOption, type ShipOption } from './ship-option.ts';
 
@@ -41,27 +41,37 @@ const BUILD_OPTIONS: Record<Exclude<keyof FileOptions, 'ship'>, OptionKind> = {
   excludeFunctions: LIST,
   anonymous: SWITCH,
   settle: SWITCH_OR_LIST,
-  rules: { accepts: Array.isArray, expected: 'a list of rules' },
+  rules: { expected: 'a list of rules', forms: ['list'] },
 };
 
 /** `ship` has checks of its own, which never repeat its value. */
 export const FILE_OPTIONS: Record<keyof FileOptions, OptionKind> = {
   ...BUILD_OPTIONS,
-  ship: { accepts: () => true, expected: 'an object' },
+  ship: { expected: 'an object', forms: ['anything'] },
 };
 
-const PLUGIN_OPTIONS: Record<keyof Options, OptionKind> = { ...BUILD_OPTIONS, root: TEXT };
+export const PLUGIN_OPTIONS: Record<keyof Options, OptionKind> = { ...BUILD_OPTIONS, root: TEXT };
 
 /** Settings of the running program, which people look for among the build options. */
-const RUN_TIME_FLAGS = ['dir', 'overflow', 'sampling', 'service', 'release', 'worker', 'stall', 'maxSize', 'keepDays'];
+export const RUN_TIME_KEYS: string[] = [
+  'dir',
+  'overflow',
+  'sampling',
+  'service',
+  'release',
+  'worker',
+  'stall',
+  'maxSize',
+  'keepDays',
+];
 
 /** Throws a `ConfigError` that starts with `place` unless `key` is one of `known` and `value` suits it. */
 export function checkOption(key: string, value: unknown, known: Record<string, OptionKind>, place: string): void {
   if (!Object.hasOwn(known, key)) {
     throw new ConfigError(`${place}: unknown option ${JSON.stringify(key)}. ${remedyFor(key, Object.keys(known))}`);
   }
-  const { accepts, expected } = known[key];
-  if (value !== undefined && !accepts(value)) {
+  const { expected } = known[key];
+  if (value !== undefined && !accepts(known[key], value)) {
     throw new ConfigError(`${place}: "${key}" must be ${expected}, but is ${describeValue(value)}.`);
   }
   if (key === 'ship') checkShipOption(value, place);
@@ -84,7 +94,7 @@ export function checkPluginOptions(options: unknown, place: string, own: readonl
 }
 
 function remedyFor(key: string, known: string[]): string {
-  if (RUN_TIME_FLAGS.includes(key)) {
+  if (RUN_TIME_KEYS.includes(key)) {
     const flag = `KRONICLER_${key.replace(/[A-Z]/g, '_$&').toUpperCase()}`;
     return `It is a run-time setting: set ${flag} in the program's environment.`;
   }

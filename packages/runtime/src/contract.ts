@@ -1,15 +1,5 @@
 /** Version 1 of what emitted code may rely on. docs/emitted-code.md gives the code that uses it. Never edit: add. */
 
-/** Bits of a site's `flags`. */
-export const SITE_MARKED = 1;
-export const SITE_ASYNC = 2;
-export const SITE_GENERATOR = 4;
-export const SITE_SETTLE = 8;
-export const SITE_RELAY = 16;
-export const SITE_DETAILED = 32;
-/** Sites with any of these bits get a frame from their entry probe. The others get a token. */
-export const SITE_FRAMED: number = SITE_ASYNC | SITE_GENERATOR | SITE_SETTLE | SITE_DETAILED;
-
 /** One call of a function that can suspend, or whose result is followed. */
 export interface FrameV1 {
   /** About to `await`. */

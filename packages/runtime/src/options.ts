@@ -1,5 +1,7 @@
 /** The options of a site, as code gives them, and the presets that name sets of them. */
+
 import { CODE_OPTIONS, LITERAL_OPTIONS, type LiteralOptions } from '@kronicler/config/capture-options';
+import { accepts } from '@kronicler/config/option-kinds';
 import { checkKeys } from './check-keys.ts';
 import { builtIns, lasting, threadWide } from './thread-wide.ts';
 
@@ -66,7 +68,7 @@ function expectationOf(key: string, value: unknown): string | undefined {
   }
   if (!(key in LITERAL_OPTIONS)) return typeof value === 'function' ? undefined : 'a function';
   const rule = LITERAL_OPTIONS[key as keyof LiteralOptions];
-  return rule.accepts(value) ? undefined : rule.expected;
+  return accepts(rule, value) ? undefined : rule.expected;
 }
 
 /** Throws a `TypeError` that starts with `place`. It does so whether or not Kronicler is enabled. */

@@ -1,5 +1,5 @@
+import { SITE_MARKED } from '@kronicler/config/site-flags';
 import type { Site } from '@kronicler/store/writing';
-import { SITE_MARKED } from './contract.ts';
 import type { SharedMemory } from './layout.ts';
 import { takeJson } from './utf8.ts';
 

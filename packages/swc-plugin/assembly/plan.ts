@@ -2,15 +2,6 @@
 import { Value } from './config/value';
 import { NONE, Node } from './tree/node';
 
-/** Bits of a site's `flags`, as in the runtime's contract. */
-export const SITE_MARKED = 1;
-export const SITE_ASYNC = 2;
-export const SITE_GENERATOR = 4;
-export const SITE_SETTLE = 8;
-export const SITE_RELAY = 16;
-export const SITE_OPTIONS = 32;
-export const SITE_FRAMED = SITE_ASYNC | SITE_GENERATOR | SITE_SETTLE | SITE_OPTIONS;
-
 /** How the file reaches the runtime. */
 export enum Link {
   Import,

@@ -2,9 +2,10 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { CONFIG_FILE, ConfigError, loadSettings, nearestName, type Settings } from '@kronicler/config';
+import { SITE_MARKED, SITE_RELAY } from '@kronicler/config/site-flags';
 import { componentScripts } from '@kronicler/plugins/component';
 import { COMPONENT_FILE, SCRIPT_FILE } from '@kronicler/plugins/core';
-import { compileRules, planFile, SITE_MARKED, SITE_RELAY } from '@kronicler/transform';
+import { compileRules, planFile } from '@kronicler/transform';
 import { count, type Finding } from './finding.ts';
 import { listFiles, MAX_FILES, type Project } from './project.ts';
 import type { Setup } from './setup.ts';

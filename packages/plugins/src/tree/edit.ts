@@ -4,20 +4,14 @@ import type { Template } from './template.ts';
 /** What an edit can be aimed at. A suspension is an `await` or `yield` expression. */
 export type Target = 'function' | 'statement' | 'suspension' | 'decorator' | 'specifier';
 
+/** `StepEdit` describes those that it shares. */
 export type Action =
-  /** A function's body, or a block's statements, go inside the template. Those that end by `from` stay before it. */
+  /** As for a step, or of a function's body. Statements that end by `from` stay before the template. */
   | { action: 'content'; template: Template; from?: number }
-  /** The node goes inside the template. */
-  | { action: 'wrap'; template: Template }
-  /** The operand of a `return`, `await`, `yield` or `for…of` goes inside the template. */
-  | { action: 'operand'; template: Template }
-  /** The template takes the node's place, and holds its operand if it has one. */
-  | { action: 'replace'; template: Template }
+  | { action: 'wrap' | 'operand' | 'replace'; template: Template }
   /** The template takes the place of a function declaration, and holds it as an anonymous expression. */
   | { action: 'hoist'; template: Template }
-  /** Each declarator becomes a `const` statement, followed by its template. */
   | { action: 'resources'; templates: Template[] }
-  /** The declaration in the head of a `for…of` becomes `const`. */
   | { action: 'loop-constant' }
   | { action: 'remove' };
 

@@ -1,4 +1,5 @@
 /** Emitted code, parsed once, from which each host builds nodes of its own. */
+import { HOLE } from '@kronicler/transform';
 import { type Node, parseSync } from 'oxc-parser';
 
 export interface Template {
@@ -42,7 +43,8 @@ export class Templates {
     return { nodes: nodes.map((node) => (node.type === 'ExpressionStatement' ? node.expression : node)), hole };
   }
 
-  #bodyOf(code: string): Template {
+  #bodyOf(withHoles: string): Template {
+    const code = withHoles.replace(HOLE, this.hole);
     let nodes = parsedBodies.get(code);
     if (!nodes) {
       const [holder] = parse(code, 'script');

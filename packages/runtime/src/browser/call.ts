@@ -2,8 +2,10 @@
  * One call in a page. Self and busy time mean what they do in engine/frame.ts. Where that file saves nanoseconds, this
  * one saves bytes: every timed call is an object, and each reading of the clock is charged to the call that was running.
  */
+
+import { SITE_ASYNC, SITE_GENERATOR, SITE_SETTLE } from '@kronicler/config/site-flags';
 import { ROW_ERROR, ROW_RETURNED_PROMISE } from '@kronicler/store/writing';
-import { type FrameV1, SITE_ASYNC, SITE_GENERATOR, SITE_SETTLE } from '../contract.ts';
+import type { FrameV1 } from '../contract.ts';
 import { Hand, waiterFor, watchAsyncIterable, watchIterable, watchResource } from '../engine/stand-ins.ts';
 import { deriveSettled, followResult, is, isThenable } from './follow.ts';
 import { addRow, min, readClock, sampling, schedule, toMicroseconds } from './outbox.ts';

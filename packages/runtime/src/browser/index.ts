@@ -1,5 +1,6 @@
 /** `kronicler/runtime` in a page that has somewhere to send its calls. The Vite plugin puts it in place. */
-import { type ContractV1, SITE_FRAMED, SITE_MARKED, SITE_RELAY } from '../contract.ts';
+import { SITE_FRAMED, SITE_MARKED, SITE_RELAY } from '@kronicler/config/site-flags';
+import type { ContractV1 } from '../contract.ts';
 import { Call, enterPlain, exitPlain, height } from './call.ts';
 import { listen } from './outbox.ts';
 import { findSite } from './sites.ts';

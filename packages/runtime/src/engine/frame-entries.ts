@@ -1,5 +1,6 @@
 /** The entry probes that hand out frames. */
-import { type Enter, SITE_ASYNC, SITE_RELAY } from '../contract.ts';
+import { SITE_ASYNC, SITE_RELAY } from '@kronicler/config/site-flags';
+import type { Enter } from '../contract.ts';
 import { COUNT_DUE, COUNT_FIELDS, DROPPED, TOP } from '../layout.ts';
 import { type Frame, takeFrame } from './frame.ts';
 import { drawWeight } from './governor.ts';

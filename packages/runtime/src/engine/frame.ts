@@ -6,8 +6,10 @@
  * callees, plus the time it was suspended with none of them pending. Its busy time is its own slices, plus those that
  * its callees ran straight from the event loop.
  */
+
+import { SITE_ASYNC, SITE_GENERATOR, SITE_RELAY, SITE_SETTLE } from '@kronicler/config/site-flags';
 import { ROW_ERROR, ROW_RETURNED_PROMISE } from '@kronicler/store/writing';
-import { type FrameV1, SITE_ASYNC, SITE_GENERATOR, SITE_RELAY, SITE_SETTLE } from '../contract.ts';
+import type { FrameV1 } from '../contract.ts';
 import {
   EXTENSION_BUSY,
   EXTENSION_SELF,

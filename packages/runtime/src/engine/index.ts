@@ -1,5 +1,6 @@
 /** The engine: all that runs on an application thread. It is embedded as text, and evaluated once in a thread. */
-import { type Enter, SITE_DETAILED, SITE_FRAMED, SITE_MARKED, SITE_RELAY } from '../contract.ts';
+import { SITE_FRAMED, SITE_MARKED, SITE_OPTIONS, SITE_RELAY } from '@kronicler/config/site-flags';
+import type { Enter } from '../contract.ts';
 import type { Checkpoint, HandFrame } from '../engine-api.ts';
 import { TOP } from '../layout.ts';
 import { runId } from '../run-id.ts';
@@ -27,7 +28,7 @@ export function site(file: string, name: string, line: number, flags: number, op
   const id = registerSite(file, name, line, flags);
   if (id === 0) return dropCall;
   const governed = settings.sampling && !(flags & SITE_MARKED);
-  if (flags & SITE_DETAILED) return detailedEntry(id, flags, governed, { ...options });
+  if (flags & SITE_OPTIONS) return detailedEntry(id, flags, governed, { ...options });
   if (flags & SITE_FRAMED) return frameEntry(id, flags, governed);
   return governed ? governedEntry(id) : timedEntry(id);
 }

@@ -1,5 +1,5 @@
 /** A request, as a frame that middleware drives. */
-import { SITE_ASYNC, SITE_MARKED, SITE_RELAY } from '../contract.ts';
+import { SITE_ASYNC, SITE_MARKED, SITE_RELAY } from '@kronicler/config/site-flags';
 import { DROPPED, MAX_PATH_DEPTH, TOP } from '../layout.ts';
 import type { RequestCall } from '../requests.ts';
 import { running } from './calls.ts';

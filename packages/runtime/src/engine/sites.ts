@@ -1,6 +1,7 @@
 /** The thread's sites. Evaluating a module again, as hot reload and test runners do, finds the same ones. */
+
+import { SITE_MARKED } from '@kronicler/config/site-flags';
 import type { Site } from '@kronicler/store/writing';
-import { SITE_MARKED } from '../contract.ts';
 import { DROPPED, MAX_NAME_LENGTH, MAX_SITES, SITE_COUNT } from '../layout.ts';
 import { readSite } from '../site-text.ts';
 import { putByteText, toByteText } from '../utf8.ts';

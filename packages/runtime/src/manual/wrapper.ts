@@ -1,13 +1,6 @@
 /** Does from outside a function what the emitted code does from inside, as nearly as a wrapper can. */
-import {
-  type Enter,
-  type FrameV1,
-  SITE_ASYNC,
-  SITE_DETAILED,
-  SITE_GENERATOR,
-  SITE_MARKED,
-  SITE_SETTLE,
-} from '../contract.ts';
+import { SITE_ASYNC, SITE_GENERATOR, SITE_MARKED, SITE_OPTIONS, SITE_SETTLE } from '@kronicler/config/site-flags';
+import type { Enter, FrameV1 } from '../contract.ts';
 import type { HandFrame } from '../engine-api.ts';
 import { loadEngine } from '../engine-loader.ts';
 import { type CaptureOptions, needsDetails } from '../options.ts';
@@ -129,7 +122,7 @@ export function wrap(original: Method, site: WrappedSite): Method {
   if (wrappers.has(original)) return original;
   const { options } = site;
   const kind = (original as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] ?? '';
-  const detailed = needsDetails(options) ? SITE_DETAILED : 0;
+  const detailed = needsDetails(options) ? SITE_OPTIONS : 0;
   const settles = options.settle ? SITE_SETTLE : 0;
   const [kindFlags, caller] = KINDS[kind] ?? [settles, settles || detailed ? callFramed : callPlain];
   const flags = SITE_MARKED | kindFlags | detailed;

@@ -1,17 +1,7 @@
 import { FileRules } from '../config/file-rules';
 import { scalar, Type, Value } from '../config/value';
-import {
-  SITE_ASYNC,
-  SITE_GENERATOR,
-  SITE_MARKED,
-  SITE_OPTIONS,
-  SITE_RELAY,
-  SITE_SETTLE,
-  Site,
-  SiteShape,
-  Step,
-  StepKind,
-} from '../plan';
+import { Site, SiteShape, Step, StepKind } from '../plan';
+import { SITE_ASYNC, SITE_GENERATOR, SITE_MARKED, SITE_OPTIONS, SITE_RELAY, SITE_SETTLE } from '../tables.generated';
 import { Node } from '../tree/node';
 import { Field, Flag } from '../tree/vocabulary';
 import { FoundFunction } from './find-functions';

@@ -1,9 +1,7 @@
+import { DECORATOR, PACKAGE } from '../tables.generated';
 import { Node } from '../tree/node';
 import { Field, Flag, Kind } from '../tree/vocabulary';
 import { declaresName, isIdentifier, stringValue, unwrap } from './syntax';
-
-export const PACKAGE = 'kronicler';
-export const DECORATOR = 'capture';
 
 export function importsPackage(statement: Node): bool {
   return statement.kind === Kind.Import && statement.child(Field.Source).spells(PACKAGE);

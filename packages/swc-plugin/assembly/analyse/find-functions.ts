@@ -1,5 +1,6 @@
 /** One walk over a file, which names every function and gives it the markers that speak of it. */
 import { Value } from '../config/value';
+import { ANONYMOUS } from '../tables.generated';
 import { NONE, Node } from '../tree/node';
 import { Field, Flag, Kind } from '../tree/vocabulary';
 import { addPassedNames, hasForeignDirective, isWorkletClass, takesWorklets } from './foreign-code';
@@ -12,7 +13,6 @@ import { Marker, MarkerKind, Markers } from './markers';
 import { isKeyed, Member, membersOf } from './members';
 import { ModuleTraits } from './module-traits';
 import {
-  ANONYMOUS,
   assignedName,
   handlerIn,
   isClassAlias,
@@ -369,8 +369,7 @@ function attach(marker: Marker, targets: Node[]): void {
 }
 
 function labelIfAny(node: Node): Label {
-  const label = node.label;
-  return label ? label : UNLABELLED;
+  return node.label ? labelOf(node) : UNLABELLED;
 }
 
 function chooseName(node: Node, label: Label, scope: Scope): string | null {

@@ -1,47 +1,9 @@
 /** Code that another tool takes out of its file, by the rules of packages/transform. */
+import { FOREIGN_DIRECTIVES, WORKLET_TAKERS } from '../tables.generated';
 import { Node } from '../tree/node';
 import { Field, Kind } from '../tree/vocabulary';
 import { source } from './source-file';
 import { isDirective, isIdentifier, skipWrappers } from './syntax';
-
-const FOREIGN_DIRECTIVES = ['use asm', 'use gpu', 'worklet'];
-const WORKLET_TAKERS = [
-  'createAnimatedPropAdapter',
-  'createWorkletRuntime',
-  'executeOnUIRuntimeSync',
-  'runOnRuntime',
-  'runOnRuntimeAsync',
-  'runOnRuntimeAsyncWithId',
-  'runOnRuntimeSync',
-  'runOnRuntimeSyncWithId',
-  'runOnUI',
-  'runOnUIAsync',
-  'runOnUISync',
-  'scheduleOnRuntime',
-  'scheduleOnRuntimeWithId',
-  'scheduleOnUI',
-  'useAnimatedGestureHandler',
-  'useAnimatedProps',
-  'useAnimatedReaction',
-  'useAnimatedScrollHandler',
-  'useAnimatedStyle',
-  'useDerivedValue',
-  'useFlingGesture',
-  'useFrameCallback',
-  'useHoverGesture',
-  'useLongPressGesture',
-  'useManualGesture',
-  'useNativeGesture',
-  'usePanGesture',
-  'usePinchGesture',
-  'useRotationGesture',
-  'useTapGesture',
-  'useWorkletCallback',
-  'withDecay',
-  'withRepeat',
-  'withSpring',
-  'withTiming',
-];
 
 function spellsOneOf(node: Node, words: string[]): bool {
   for (let index = 0; index < words.length; index++) if (node.spells(words[index])) return true;

@@ -26,7 +26,6 @@ export class Label {
 }
 
 export function labelOf(node: Node): Label {
-  let label = node.label;
-  if (!label) node.label = label = new Label();
-  return label;
+  if (!node.label) node.label = changetype<usize>(new Label());
+  return changetype<Label>(node.label);
 }

@@ -1,16 +1,13 @@
 /** Reads `@capture` and its relatives in comments, by the rules of packages/transform. */
+
 import { DOLLAR, isAllDigits, isLineBreak, isOneOf, isSpace, isWordCharacter, SPACE, STAR, TAB } from '../characters';
-import { MARKER_OPTIONS, SOME_TEXT } from '../config/capture-options';
 import { nearestName } from '../config/nearest-name';
 import { booleanValue, scalar, Type, Value } from '../config/value';
-import { checkMarkerOptions } from './marker-options';
+import { CAPTURE_TAG, IGNORE_FILE_TAG, IGNORE_TAG } from '../tables.generated';
+import { checkMarkerOptions, MARKER_OPTIONS } from './marker-options';
 import { Marker, MarkerKind, Markers } from './markers';
 import { Range, scan } from './scan';
 import { source } from './source-file';
-
-const CAPTURE = '@capture';
-const IGNORE = '@capture-ignore';
-const IGNORE_FILE = '@capture-ignore-file';
 
 export function readCommentMarkers(markers: Markers): void {
   const comments = scan.comments;
@@ -31,8 +28,8 @@ export function readCommentMarkers(markers: Markers): void {
 
 /** A tag starts a line of its comment. In a doc comment it may also end one, if only valid options follow it. */
 function readLine(line: string, position: i32, isDoc: bool, markers: Markers): Marker | null {
-  let start = line.indexOf(CAPTURE);
-  while (start >= 0 && endOfTag(line, start) < 0) start = line.indexOf(CAPTURE, start + 1);
+  let start = line.indexOf(CAPTURE_TAG);
+  while (start >= 0 && endOfTag(line, start) < 0) start = line.indexOf(CAPTURE_TAG, start + 1);
   if (start < 0) return null;
   const end = endOfTag(line, start);
   // `@capture(…)` is a decorator that was commented out, and `@capture/x` a package.
@@ -42,15 +39,18 @@ function readLine(line: string, position: i32, isDoc: bool, markers: Markers): M
   if (!isOrnament(line.slice(0, start)) && !(isDoc && allKnown)) return null;
 
   const tag = line.slice(start, end);
-  if (tag === IGNORE) return markers.add(new Marker(MarkerKind.Ignore, position));
-  if (tag === CAPTURE) {
+  if (tag === IGNORE_TAG) return markers.add(new Marker(MarkerKind.Ignore, position));
+  if (tag === CAPTURE_TAG) {
     const marker = markers.add(new Marker(MarkerKind.Capture, position));
     marker.options = checkMarkerOptions(given, position);
     return marker;
   }
-  if (tag === IGNORE_FILE) markers.ignoreFile = true;
+  if (tag === IGNORE_FILE_TAG) markers.ignoreFile = true;
   else
-    source.warn(position, `${tag} is not a marker. Did you mean ${nearestName(tag, [CAPTURE, IGNORE, IGNORE_FILE])}?`);
+    source.warn(
+      position,
+      `${tag} is not a marker. Did you mean ${nearestName(tag, [CAPTURE_TAG, IGNORE_TAG, IGNORE_FILE_TAG])}?`,
+    );
   return null;
 }
 
@@ -58,7 +58,7 @@ function readLine(line: string, position: i32, isDoc: bool, markers: Markers): M
 function endOfTag(line: string, start: i32): i32 {
   const before = line.charCodeAt(start - 1);
   if (start > 0 && !isSpace(before) && !isOneOf(before, '*/')) return -1;
-  let end = start + CAPTURE.length;
+  let end = start + CAPTURE_TAG.length;
   if (line.charAt(end) === '-') while (isWordCharacter(line.charCodeAt(end)) || line.charAt(end) === '-') end++;
   return isWordCharacter(line.charCodeAt(end)) || line.charCodeAt(end) === DOLLAR ? -1 : end;
 }
@@ -130,7 +130,7 @@ class OptionReader {
     }
     const word = this.wordUpTo(',');
     if (word === 'true' || word === 'false') return booleanValue(word === 'true');
-    if (isAllDigits(word) && MARKER_OPTIONS.kindOf(key) !== SOME_TEXT) return scalar(Type.Number, word);
+    if (isAllDigits(word) && !MARKER_OPTIONS.takesText(key)) return scalar(Type.Number, word);
     return scalar(isQuoted ? Type.Null : Type.Text, word);
   }
 }

@@ -4,9 +4,10 @@
  */
 import { isOneOf } from '../characters';
 import { booleanValue, numberText, scalar, Type, Value } from '../config/value';
+import { DECORATOR } from '../tables.generated';
 import { Node } from '../tree/node';
 import { Field, Flag, Kind } from '../tree/vocabulary';
-import { DECORATOR, importsPackage } from './decorator-spellings';
+import { importsPackage } from './decorator-spellings';
 import { firstPositionIn } from './lowering';
 import { checkMarkerOptions } from './marker-options';
 import { Marker, MarkerKind, Markers } from './markers';

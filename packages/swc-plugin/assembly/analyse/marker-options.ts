@@ -1,8 +1,11 @@
 /** What may follow `@capture`, in a comment or as a decorator's argument. */
-import { CODE_OPTIONS, MARKER_OPTIONS } from '../config/capture-options';
+
 import { nearestName } from '../config/nearest-name';
 import { Type, Value } from '../config/value';
+import { CODE_OPTIONS, literalOptions } from '../tables.generated';
 import { source } from './source-file';
+
+export const MARKER_OPTIONS = literalOptions();
 
 /** Keeps the valid options and warns of the others. The function is captured either way. */
 export function checkMarkerOptions(given: Value[], position: i32): Value {

@@ -1,13 +1,14 @@
 /** What kind of file this is: a module, CommonJS, a classic script, or one that has probes already. */
+
 import { isDigit } from '../characters';
 import { extensionOf } from '../config/paths';
 import { Link } from '../plan';
+import { LOADER_NAMES } from '../tables.generated';
 import { Node } from '../tree/node';
 import { Field, Flag, Kind, MetaKind, UnaryOperator } from '../tree/vocabulary';
 import { source } from './source-file';
 import { declaresName, isIdentifier, sameName, stringValue } from './syntax';
 
-const LOADER_NAMES = ['module', 'exports', 'require', 'define'];
 /** How far `.site(` can be from `.exit` in the file's `$site` function, as a minifier leaves it. */
 const SITE_FUNCTION_BYTES = 66;
 

@@ -1,17 +1,14 @@
 /** The pieces that a function's qualified name is made of, by the rules of packages/transform. */
+
 import { DOT, isDigit, isOneOf } from '../characters';
 import { numberText, quote } from '../config/value';
+import { MAX_NAME_CHARS, ROUTE_METHODS } from '../tables.generated';
 import { NONE, Node } from '../tree/node';
 import { Field, Flag, Kind } from '../tree/vocabulary';
 import { hasImpliedObject } from './lowering';
 import { endOfString } from './scan';
 import { source } from './source-file';
 import { isFunction, skipWrappers, stringValue } from './syntax';
-
-export const ANONYMOUS = '<anonymous>';
-/** Longer names keep their end. Without a bound, deep nesting would make a file's names grow with its square. */
-const MAX_NAME_CHARS = 300;
-const ROUTE_METHODS = ['get', 'post', 'put', 'patch', 'delete', 'del', 'head', 'options', 'all', 'use'];
 
 export function qualify(outer: string, name: string): string {
   const full = outer === '' || name === '' ? outer + name : `${outer}.${name}`;

@@ -1,5 +1,7 @@
 /** How to edit one function. */
+
 import { Site, SiteShape } from '../plan';
+import { RUNES } from '../tables.generated';
 import { NONE, Node } from '../tree/node';
 import { Field, Flag, Kind } from '../tree/vocabulary';
 import { FoundFunction } from './find-functions';
@@ -10,8 +12,6 @@ import { pathOf } from './names';
 import { source } from './source-file';
 import { Survey } from './survey-body';
 import { addBoundNames, afterDirectives, skipWrappers } from './syntax';
-
-const RUNES = ['$state', '$state.raw', '$derived', '$derived.by', '$inspect.trace'];
 
 export class BodyPlan {
   site: Site = new Site();

@@ -1,12 +1,11 @@
 /** Which code V8 quotes in the message of a `TypeError`, and how, by the rules of packages/transform. */
+
 import { numberText } from '../config/value';
+import { INTERMEDIATE_VALUE, MAX_SUBJECT_CHARS } from '../tables.generated';
 import { NONE, Node } from '../tree/node';
 import { Field, Flag, Kind } from '../tree/vocabulary';
 import { source } from './source-file';
 import { isFunction, isLogical, skipWrappers } from './syntax';
-
-const UNNAMED = '(intermediate value)';
-const MAX_SUBJECT_CHARS = 200;
 
 export function isQuoted(node: Node): bool {
   const parent = node.parent;
@@ -68,7 +67,7 @@ function calls(node: Node): bool {
 export function subjectOf(operand: Node): string {
   const kind = skipWrappers(operand).kind;
   const text = quote(operand);
-  const subject = text.length > MAX_SUBJECT_CHARS ? UNNAMED : text;
+  const subject = text.length > MAX_SUBJECT_CHARS ? INTERMEDIATE_VALUE : text;
   return kind === Kind.Call || kind === Kind.New ? `${subject} is not a function or its return value` : subject;
 }
 
@@ -94,10 +93,10 @@ function quote(node: Node): string {
       return numberText(inner.number);
     case Kind.Object: {
       let text = '{';
-      for (let item = inner.firstItem; item.exists; item = item.next) text += UNNAMED;
+      for (let item = inner.firstItem; item.exists; item = item.next) text += INTERMEDIATE_VALUE;
       return `${text}}`;
     }
     default:
-      return UNNAMED;
+      return INTERMEDIATE_VALUE;
   }
 }

@@ -1,4 +1,5 @@
 /** JSON with comments and trailing commas. Its messages are those of packages/config. */
+
 import {
   BACKSLASH,
   CARRIAGE_RETURN,
@@ -10,9 +11,9 @@ import {
   isWordCharacter,
   LINE_FEED,
 } from '../characters';
+import { MAX_DEPTH } from '../tables.generated';
 import { ESCAPE_LETTERS, ESCAPED, quote, scalar, Type, Value } from './value';
 
-const MAX_DEPTH = 64;
 const HEX_DIGITS = '0123456789abcdefABCDEF';
 
 export class Json {

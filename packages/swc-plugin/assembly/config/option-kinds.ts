@@ -1,12 +1,25 @@
 /** What the value of an option may be, in a config file or after a marker. */
 import { quote, Type, Value } from './value';
 
+/** As `OptionKind` in packages/config, from which the tables are generated. */
 export class OptionKind {
   constructor(
-    public accepts: (value: Value) => bool,
-    /** Completes "must be". */
     public expected: string,
+    public forms: string[],
+    private words: string[],
+    private range: f64[] = [],
   ) {}
+
+  accepts(value: Value): bool {
+    const forms = this.forms;
+    if (forms.includes('anything')) return true;
+    if (value.type === Type.List)
+      return forms.includes('list') || (forms.includes('texts') && value.items.every((item: Value) => isText(item)));
+    if (value.type === Type.Text) return this.words.includes(value.text) || (forms.includes('text') && isText(value));
+    if (value.type !== Type.Number) return value.type === Type.Boolean && forms.includes('switch');
+    const number = value.number;
+    return this.range.length > 0 && number >= this.range[0] && number <= this.range[1] && number === floor(number);
+  }
 
   /** What is wrong with a member of an options object, or nothing. */
   problemWith(option: Value): string {
@@ -24,30 +37,20 @@ export class OptionTable {
     return this;
   }
 
+  takesText(key: string): bool {
+    const kind = this.kindOf(key);
+    return kind !== null && kind.forms.includes('text');
+  }
+
   kindOf(key: string): OptionKind | null {
     const index = this.keys.indexOf(key);
     return index < 0 ? null : this.kinds[index];
   }
 }
 
-export function isSwitch(value: Value): bool {
-  return value.type === Type.Boolean;
-}
-
-export function isText(value: Value): bool {
+function isText(value: Value): bool {
   return value.type === Type.Text && value.text.trim().length > 0;
 }
-
-export function isWord(value: Value, words: string[]): bool {
-  return value.type === Type.Text && words.includes(value.text);
-}
-
-export function isList(value: Value): bool {
-  return isText(value) || (value.type === Type.List && value.items.every((item: Value) => isText(item)));
-}
-
-export const SWITCH = new OptionKind(isSwitch, 'true or false');
-export const LIST = new OptionKind(isList, 'a non-empty string or a list of them');
 
 /** Completes "but is". */
 export function describe(value: Value, inList: bool = false): string {

@@ -1,20 +1,19 @@
 /** The files of a project that steer the plugin. Only those under the working directory can be read. */
+
 import { Writer } from '../cbor/writer';
 import { fail } from '../failure';
 import { readFile } from '../host/system';
+import { CONFIG_FILE, fileOptions, MAX_CONFIG_MIB } from '../tables.generated';
 import { Json } from './jsonc';
-import { fileOptions, problemWith } from './options';
+import { problemWith } from './options';
 import { isInside, relative, resolve } from './paths';
 import { Type, Value } from './value';
-
-const CONFIG_FILE = 'kronicler.config.json';
-const MAX_FILE_MIB = 16;
 
 /** The checked options in the config file of the project at `root`. With no file there are none. */
 export function readConfigFile(cwd: string, root: string): Value {
   const options = new Value(Type.Object);
   const path = resolve(root, CONFIG_FILE);
-  const content = isInside(relative(cwd, path)) ? readFile(relative(cwd, path), MAX_FILE_MIB) : null;
+  const content = isInside(relative(cwd, path)) ? readFile(relative(cwd, path), MAX_CONFIG_MIB) : null;
   if (!content) return options;
   if (content.problem !== '') fail(`${path} cannot be read: ${content.problem}.`);
 
@@ -53,7 +52,7 @@ export function isInModulePackage(cwd: string, path: string): bool {
 
 /** A field of the `package.json` in `folder`: empty if it has no such field, and `null` if there is no such file. */
 export function readManifest(folder: string, key: string): string | null {
-  const content = readFile(`${folder}/package.json`, MAX_FILE_MIB);
+  const content = readFile(`${folder}/package.json`, MAX_CONFIG_MIB);
   if (!content) return null;
   const manifest = new Json(decode(content.bytes), '').parse().root;
   const field = manifest ? manifest.member(key) : null;

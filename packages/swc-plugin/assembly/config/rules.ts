@@ -1,7 +1,7 @@
 /** `rules`: options for the functions that globs select. */
-import { CODE_OPTIONS, withSharedOptions } from './capture-options';
+import { CODE_OPTIONS, ruleOptions } from '../tables.generated';
 import { nearestName } from './nearest-name';
-import { describe, LIST, OptionTable } from './option-kinds';
+import { describe, OptionTable } from './option-kinds';
 import { quote, Type, Value } from './value';
 
 /** What is wrong with a rule, or nothing. */
@@ -9,7 +9,7 @@ export function problemWithRule(rule: Value): string {
   if (rule.type !== Type.Object) {
     return `a rule must be an object, such as { "include": "src/db/**", "args": true }, but is ${describe(rule)}.`;
   }
-  const known = withSharedOptions(new OptionTable().add('include', LIST).add('functions', LIST));
+  const known = ruleOptions();
   for (let index = 0; index < rule.items.length; index++) {
     const option = rule.items[index];
     const kind = known.kindOf(option.key);

@@ -124,7 +124,7 @@ function propertyName(name: string): Form {
   return tagged(1, struct([NOWHERE, text(Major.Text, name)]));
 }
 
-function stringNode(bytes: Form): Form {
+export function stringNode(bytes: Form): Form {
   return struct([NOWHERE, bytes, ABSENT]);
 }
 
@@ -316,12 +316,9 @@ export function moduleStatement(statement: Form): Form {
   return tagged(2, statement);
 }
 
-export function namedImport(imported: string, name: Form, source: string): Form {
+export function namedImport(imported: string, name: Form, source: Form): Form {
   const specifier = tagged(1, struct([NOWHERE, name, optional(tagged(1, identifier(imported, ZERO))), NO]));
-  return tagged(
-    1,
-    tagged(1, struct([NOWHERE, struct([specifier]), stringNode(text(Major.Bytes, source)), NO, ABSENT, uint(1)])),
-  );
+  return tagged(1, tagged(1, struct([NOWHERE, struct([specifier]), source, NO, ABSENT, uint(1)])));
 }
 
 export function emptyExport(): Form {

@@ -64,7 +64,7 @@ export class Items extends Code {
   count(): i32 {
     let count = 0;
     for (let item = this.first; item !== this.stop; item = item.next) {
-      const replacement = item.replacement;
+      const replacement = replacementOf(item);
       count += replacement ? replacement.count() : 1;
     }
     return count;
@@ -77,18 +77,23 @@ export class Items extends Code {
 
 export const NOTHING: Code = new Joined([]);
 
+function replacementOf(node: Node): Code | null {
+  return changetype<Code | null>(node.replacement);
+}
+
 /** A node as it stands after the edits so far. For a list, its items. */
 export function codeOf(node: Node): Code {
-  const replacement = node.replacement;
+  const replacement = replacementOf(node);
   if (replacement) return replacement;
   return node.kind === Kind.List ? new Items(node.first) : new Original(node, node.from);
 }
 
 /** An item of a list may be replaced by several items, or by none. */
 export function replace(node: Node, code: Code): void {
-  node.replacement = code;
+  node.replacement = changetype<usize>(code);
   const parent = node.parent;
-  if (parent.kind === Kind.List && !parent.replacement && code.count() !== 1) parent.replacement = codeOf(parent);
+  if (parent.kind === Kind.List && !parent.replacement && code.count() !== 1)
+    parent.replacement = changetype<usize>(codeOf(parent));
   for (let above = parent; above.exists && !above.has(Flag.Edited); above = above.parent) above.raise(Flag.Edited);
 }
 
@@ -99,7 +104,7 @@ export function printProgram(program: Node, start: usize, length: usize): Writer
 }
 
 function writeNode(node: Node, out: Writer): void {
-  const replacement = node.replacement;
+  const replacement = replacementOf(node);
   if (!replacement) {
     writeOriginal(node, node.from, out);
     return;

@@ -1,12 +1,15 @@
 /** The edits inside a site: its returns and the points where it suspends. */
+
 import { isQuoted, subjectOf } from '../analyse/quoting';
 import { isAnonymous } from '../analyse/syntax';
-import { SITE_ASYNC, SITE_GENERATOR, Site, Step, StepKind } from '../plan';
+import { Site, Step, StepKind } from '../plan';
+import { SITE_ASYNC, SITE_GENERATOR } from '../tables.generated';
 import { Node } from '../tree/node';
 import { Field, Flag, Kind } from '../tree/vocabulary';
 import { Code, codeOf, Joined, NOTHING, replace } from './code';
-import * as probes from './probes';
+import * as probes from './probes.generated';
 import { Template } from './template';
+import { Goal } from './template-parser';
 import { callArguments, localVariable, stringValue, userVariable } from './values';
 
 /** An operand, which may be absent, made safe for the right of `=`. */
@@ -21,7 +24,8 @@ export function editStep(step: Step, site: Site): void {
   switch (step.kind) {
     case StepKind.Return:
       if (!site.has(SITE_ASYNC) || !site.has(SITE_GENERATOR)) {
-        replace(node, probes.RETURN.fill([assignable(operand)]).inPlaceOf(node));
+        replace(node, probes.RETURN.fill([assignable(operand), probes.BREAK.fill()]).inPlaceOf(node));
+        probes.BLOCK.wrap(node);
       } else if (operand.exists) hold(operand, probes.THEN_WAIT);
       break;
     case StepKind.Await:
@@ -33,7 +37,8 @@ export function editStep(step: Step, site: Site): void {
       hold(operand, probes.THEN_WAIT);
       break;
     case StepKind.ResumeAfter:
-      (node.parent.kind === Kind.List ? probes.RESUME_AFTER : probes.RESUME_AFTER_IN_BLOCK).wrap(node);
+      probes.RESUME_AFTER.wrap(node);
+      if (node.parent.kind !== Kind.List) probes.BLOCK.wrap(node);
       break;
     case StepKind.Yield:
       editYield(node, operand, site.has(SITE_ASYNC));
@@ -53,7 +58,8 @@ export function editStep(step: Step, site: Site): void {
       break;
     }
     case StepKind.ResumingLoop:
-      probes.RESUME_BLOCK.wrap(node.child(Field.Body));
+      probes.RESUME_FIRST.wrap(node.child(Field.Body));
+      probes.BLOCK.wrap(node.child(Field.Body));
       probes.RESUME_FINALLY.wrap(withLabels(node));
       break;
     case StepKind.ResourceBlock:
@@ -67,9 +73,9 @@ export function editStep(step: Step, site: Site): void {
       break;
     case StepKind.LoweredResource: {
       const resource = node.firstItem.next;
-      const template = step.shared ? probes.LOWERED_SHARED_RESOURCE : probes.LOWERED_RESOURCE;
+      const template = step.shared ? probes.SWC_LOWERED_SHARED_RESOURCE : probes.SWC_LOWERED_RESOURCE;
       replace(node, template.fill([assignable(resource), codeOf(node), codeOf(node.first), codeOf(node.firstItem)]));
-      replace(resource, (step.shared ? probes.LOWERED_SHARED_STAND_IN : probes.LOWERED_STAND_IN).fill());
+      replace(resource, (step.shared ? probes.SWC_LOWERED_SHARED_STAND_IN : probes.SWC_LOWERED_STAND_IN).fill());
       break;
     }
     case StepKind.Leave:
@@ -114,7 +120,7 @@ function editResources(step: Step): void {
   const statements: Code[] = [];
   let slot = step.slot;
   for (let declarator = step.node.firstItem; declarator.exists; declarator = declarator.next) {
-    statements.push(probes.RESOURCE.fill([codeOf(declarator)]));
+    statements.push(probes.SWC_RESOURCE.fill([codeOf(declarator)]));
     statements.push(standIn(declarator, slot++, step.shared));
   }
   replace(step.node, new Joined(statements));
@@ -123,6 +129,6 @@ function editResources(step: Step): void {
 function editLoopResource(step: Step): void {
   const head = step.node.child(Field.Left);
   const body = step.node.child(Field.Body);
-  replace(head, probes.LOOP_RESOURCE.fill([codeOf(head.firstItem)]));
+  replace(head, probes.SWC_RESOURCE.forPlace(Goal.LoopHead).fill([codeOf(head.firstItem)]));
   replace(body, probes.RESUME_FINALLY.fill([new Joined([standIn(head.firstItem, step.slot, false), codeOf(body)])]));
 }

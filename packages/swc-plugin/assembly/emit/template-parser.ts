@@ -1,10 +1,4 @@
-/**
- * Compiles the JavaScript of probes.ts. It knows only as much of the language as that file uses, and these additions:
- *   $name    a variable of the site          %0     an argument: an expression or a declarator
- *   $$name   a variable of the file          @0     an argument: a variable's name
- *   ...0     an argument: statements, or a call's arguments
- *   function %0   an argument: a function without its name
- */
+/** Compiles the templates of packages/transform/src/emit/probes.ts. It knows only as much JavaScript as they use. */
 import { DOLLAR, isDigit, isSpace, isWordCharacter, SINGLE_QUOTE } from '../characters';
 import { AssignmentOperator, BinaryOperator, UnaryOperator, VariableKind } from '../tree/vocabulary';
 import * as build from './builders';
@@ -17,7 +11,7 @@ export enum Goal {
   Statements,
   /** Statements at the top level of the file. */
   TopLevel,
-  /** Statements that take the place of an arrow's expression. */
+  /** A block that takes the place of an arrow's expression. */
   ArrowBody,
   /** The declaration in `for (… of x)`. */
   LoopHead,
@@ -59,10 +53,10 @@ class Parser {
   parse(goal: Goal): Form {
     if (goal === Goal.Expression) return this.expression();
     if (goal === Goal.Statements) return this.statements();
-    if (goal === Goal.ArrowBody) return build.arrowBody(this.statements());
+    if (goal === Goal.ArrowBody) return build.arrowBody(this.block());
     if (goal === Goal.LoopHead) {
       this.expect('const');
-      return build.loopHead(VariableKind.Const, this.declarators());
+      return this.ended(build.loopHead(VariableKind.Const, this.declarators()));
     }
     const items: Form[] = [];
     while (!this.sees('')) items.push(this.topLevelItem());
@@ -108,7 +102,7 @@ class Parser {
     const name = this.name();
     this.expect('}');
     this.expect('from');
-    return this.ended(build.namedImport(imported, name, this.next().slice(1, -1)));
+    return this.ended(build.namedImport(imported, name, this.primary()));
   }
 
   private statements(): Form {

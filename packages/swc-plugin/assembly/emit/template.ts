@@ -19,6 +19,11 @@ export class Template {
     return new Filled(form, values, naming.localContext);
   }
 
+  /** The same statements, for another place. */
+  forPlace(goal: Goal): Template {
+    return new Template(goal, this.text);
+  }
+
   /** Puts the template around a node, or around the items of a list, which become its first argument. */
   wrap(node: Node): void {
     replace(node, this.fill([codeOf(node)]));

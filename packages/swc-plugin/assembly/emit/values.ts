@@ -47,6 +47,11 @@ export function stringValue(value: string): Code {
   return new Filled(STRING, [new Encoded(new Writer().string(Major.Bytes, value))], 0);
 }
 
+/** What an `import` takes: a string that is no expression. */
+export function moduleName(value: string): Code {
+  return new Filled(build.stringNode(build.argument(0)), [new Encoded(new Writer().string(Major.Bytes, value))], 0);
+}
+
 export function numberValue(value: f64): Code {
   return new Filled(NUMBER, [new Encoded(new Writer().float(value))], 0);
 }

@@ -1,5 +1,3 @@
-import { Label } from '../analyse/label';
-import { Code } from '../emit/code';
 import { Field, Flag, Kind } from './vocabulary';
 
 /** An index into SWC's CBOR. Nodes carry no header and come from a pool, since a large file has millions. */
@@ -24,8 +22,9 @@ export class Node {
   parent: Node;
   first: Node;
   next: Node;
-  label: Label | null;
-  replacement: Code | null;
+  /** The addresses of its `Label`, and of the `Code` that replaces it, or 0. Nothing is ever collected. */
+  label: usize;
+  replacement: usize;
 
   get kind(): Kind {
     return this.kindByte;

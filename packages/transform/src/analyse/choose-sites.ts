@@ -1,4 +1,3 @@
-import type { FileRules } from '../file-rules.ts';
 import {
   SITE_ASYNC,
   SITE_GENERATOR,
@@ -6,9 +5,9 @@ import {
   SITE_OPTIONS,
   SITE_RELAY,
   SITE_SETTLE,
-  type Site,
-  type SiteOptions,
-} from '../plan.ts';
+} from '@kronicler/config/site-flags';
+import type { FileRules } from '../file-rules.ts';
+import type { Site, SiteOptions } from '../plan.ts';
 import type { FoundFunction } from './find-functions.ts';
 import type { MarkerOptions } from './marker-options.ts';
 import { planBody } from './plan-site.ts';

@@ -8,7 +8,6 @@ import type { Marker, MarkerOptions } from './marker-options.ts';
 import { isOverload, markerTargets } from './marker-targets.ts';
 import { isModuleStatement, type ModuleTraits, noteModuleTrait } from './module-traits.ts';
 import {
-  ANONYMOUS,
   assignedName,
   handlerIn,
   isClassAlias,
@@ -29,6 +28,7 @@ import {
   startOf,
   unwrap,
 } from './syntax.ts';
+import { ANONYMOUS } from './tables.ts';
 
 export interface FoundFunction {
   node: AnyFunction;

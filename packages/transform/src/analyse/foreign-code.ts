@@ -1,26 +1,16 @@
 /** Code that another tool takes out of its file, to run where no probe can. */
+
 import type { CallExpression, Class, Node } from 'oxc-parser';
 import { pathOf } from './names.ts';
 import { directiveOf, isIdentifier, unwrap } from './syntax.ts';
-
-const FOREIGN_DIRECTIVES = new Set<string | undefined>(['use asm', 'use gpu', 'worklet']);
-
-/** React Native's worklets plugin makes a worklet of what is passed to these, with no directive. */
-const WORKLET_TAKERS = new Set<string | undefined>(
-  `createAnimatedPropAdapter createWorkletRuntime executeOnUIRuntimeSync runOnRuntime runOnRuntimeAsync
-  runOnRuntimeAsyncWithId runOnRuntimeSync runOnRuntimeSyncWithId runOnUI runOnUIAsync runOnUISync scheduleOnRuntime
-  scheduleOnRuntimeWithId scheduleOnUI useAnimatedGestureHandler useAnimatedProps useAnimatedReaction
-  useAnimatedScrollHandler useAnimatedStyle useDerivedValue useFlingGesture useFrameCallback useHoverGesture
-  useLongPressGesture useManualGesture useNativeGesture usePanGesture usePinchGesture useRotationGesture useTapGesture
-  useWorkletCallback withDecay withRepeat withSpring withTiming`.split(/\s+/),
-);
+import { FOREIGN_DIRECTIVES, WORKLET_TAKERS } from './tables.ts';
 
 /** Whether a function's body, or a file, says by a directive that it is foreign. */
 export function hasForeignDirective(statements: Node[]): boolean {
   for (const statement of statements) {
     const directive = directiveOf(statement);
     if (directive === undefined) return false;
-    if (FOREIGN_DIRECTIVES.has(directive)) return true;
+    if (FOREIGN_DIRECTIVES.includes(directive)) return true;
   }
   return false;
 }
@@ -35,7 +25,7 @@ export function takesWorklets(call: CallExpression, text: string): boolean {
   const name = callee.type === 'MemberExpression' ? callee.property : callee;
   if (name.type !== 'Identifier') return false;
   // Any program may have a `withTiming` of its own.
-  if (WORKLET_TAKERS.has(name.name)) return !name.name.startsWith('with') || text.includes('reanimated');
+  if (WORKLET_TAKERS.includes(name.name)) return !name.name.startsWith('with') || text.includes('reanimated');
   return name.name.startsWith('on') && rootOf(callee) === 'Gesture';
 }
 

@@ -2,6 +2,7 @@ import { nearestName } from '@kronicler/config';
 import type { Comment } from 'oxc-parser';
 import { checkMarkerOptions, isMarkerOption, type Marker } from './marker-options.ts';
 import type { SourceFile } from './source-file.ts';
+import { CAPTURE_TAG, IGNORE_FILE_TAG, IGNORE_TAG } from './tables.ts';
 
 export interface CommentMarkers {
   ignoreFile: boolean;
@@ -10,7 +11,7 @@ export interface CommentMarkers {
   before: Map<number, Marker[]>;
 }
 
-const TAGS = ['@capture', '@capture-ignore', '@capture-ignore-file'];
+const TAGS = [CAPTURE_TAG, IGNORE_TAG, IGNORE_FILE_TAG];
 const TAG = /(?<=^|[\s*/])@capture(?:-[\w-]*)?(?![\w$])/;
 /** `key`, `key=word` or `key="text"`; or what ends the options: another tag, or `--` and a remark. */
 const OPTION = /(@|--)|([^\s=,]+)(?:\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s,]*)))?/g;

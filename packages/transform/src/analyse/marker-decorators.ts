@@ -4,9 +4,7 @@ import { checkMarkerOptions, type Marker } from './marker-options.ts';
 import { pathOf, propertyName } from './names.ts';
 import type { SourceFile } from './source-file.ts';
 import { boundNames, isIdentifier, spanOf, stringValue, unwrap } from './syntax.ts';
-
-const PACKAGE = 'kronicler';
-const DECORATOR = 'capture';
+import { DECORATOR, PACKAGE } from './tables.ts';
 
 /** How this file spells our decorator: `capture`, an alias of it, or `namespace.capture`. */
 export function decoratorSpellings(program: Program): Set<string> {

@@ -1,4 +1,4 @@
-import { CODE_OPTIONS, LITERAL_OPTIONS, type LiteralOptions, nearestName } from '@kronicler/config';
+import { accepts, CODE_OPTIONS, LITERAL_OPTIONS, type LiteralOptions, nearestName } from '@kronicler/config';
 import type { SourceFile } from './source-file.ts';
 
 /** What may follow `@capture`, in a comment or as a decorator's argument. */
@@ -22,7 +22,7 @@ export function checkMarkerOptions(given: [string, unknown][], source: SourceFil
   for (const [key, value] of given) {
     if (!isMarkerOption(key)) {
       source.warn('unknown-option', position, `@capture has no option "${key.slice(0, 80)}". ${remedyFor(key)}`);
-    } else if (LITERAL_OPTIONS[key].accepts(value)) {
+    } else if (accepts(LITERAL_OPTIONS[key], value)) {
       options[key] = value;
     } else {
       const { expected } = LITERAL_OPTIONS[key];

@@ -1,7 +1,9 @@
 /** What kind of file this is: a module, CommonJS, a classic script, or one that has probes already. */
+
 import type { ConditionalExpression, Node, Program } from 'oxc-parser';
 import type { Link } from '../plan.ts';
 import { boundNames, isIdentifier, stringValue } from './syntax.ts';
+import { LOADER_NAMES } from './tables.ts';
 
 export interface ModuleTraits {
   usesCommonJs: boolean;
@@ -10,7 +12,6 @@ export interface ModuleTraits {
   hasProbes: boolean;
 }
 
-const LOADER_NAMES = new Set(['module', 'exports', 'require', 'define']);
 /** The file's `$site` function, as a minifier leaves it. */
 const SITE_FUNCTION = /\.exit\b[^"'`]{0,60}\.site\(\s*["'`]/;
 
@@ -29,7 +30,7 @@ export function noteModuleTrait(node: Node, traits: ModuleTraits, text: string):
       break;
     case 'UnaryExpression':
       traits.testsForLoader ||=
-        node.operator === 'typeof' && node.argument.type === 'Identifier' && LOADER_NAMES.has(node.argument.name);
+        node.operator === 'typeof' && node.argument.type === 'Identifier' && LOADER_NAMES.includes(node.argument.name);
       break;
     case 'ConditionalExpression': {
       const site = traits.hasProbes ? undefined : probedSite(node);

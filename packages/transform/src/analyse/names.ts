@@ -1,11 +1,8 @@
 /** The pieces that a function's qualified name is made of. */
+
 import type { AssignmentExpression, CallExpression, Node } from 'oxc-parser';
 import { isFunction, isIdentifier, stringValue, unwrap } from './syntax.ts';
-
-export const ANONYMOUS = '<anonymous>';
-/** Longer names keep their end. Without a bound, deep nesting would make a file's names grow with its square. */
-const MAX_NAME_CHARS = 300;
-const ROUTE_METHODS = new Set(['get', 'post', 'put', 'patch', 'delete', 'del', 'head', 'options', 'all', 'use']);
+import { MAX_NAME_CHARS, ROUTE_METHODS } from './tables.ts';
 
 export function qualify(outer: string, name: string): string {
   const full = outer && name ? `${outer}.${name}` : outer || name;
@@ -56,7 +53,7 @@ export function isModuleExports(target: Node): boolean {
 /** `app.get("/users")` for `app.get('/users', …)` and for `app.route('/users').get(…)`. */
 export function routeName(call: CallExpression): string | undefined {
   const method = methodOf(call);
-  if (!method || !ROUTE_METHODS.has(method.name) || !call.arguments.some(isHandler)) return undefined;
+  if (!method || !ROUTE_METHODS.includes(method.name) || !call.arguments.some(isHandler)) return undefined;
   let path = routePath(call);
   let receiver = method.receiver;
   while (receiver.type === 'CallExpression') {

@@ -6,6 +6,7 @@ import { pathOf } from './names.ts';
 import type { SourceFile } from './source-file.ts';
 import { operandOf, surveyBody } from './survey-body.ts';
 import { boundNames, directiveOf, spanOf, unwrap } from './syntax.ts';
+import { RUNES } from './tables.ts';
 
 export type SiteBody = Omit<Site, 'name' | 'line' | 'flags'> & { awaits: boolean };
 
@@ -108,5 +109,5 @@ function needsBodyLevel(statement: Node): boolean {
   const { expression } = statement;
   const call = unwrap(expression.type === 'AssignmentExpression' ? expression.right : expression);
   if (call.type !== 'CallExpression') return false;
-  return /^\$(state(\.raw)?|derived(\.by)?|inspect\.trace)$/.test(pathOf(call.callee)?.join('.') ?? '');
+  return RUNES.includes(pathOf(call.callee)?.join('.') ?? '');
 }

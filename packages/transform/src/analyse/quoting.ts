@@ -1,9 +1,8 @@
 /** Which code V8 quotes in the message of a `TypeError`, and how. A probe there would show. */
+
 import type { Node } from 'oxc-parser';
 import { forEachChild, unwrap } from './syntax.ts';
-
-const UNNAMED = '(intermediate value)';
-const MAX_SUBJECT_CHARS = 200;
+import { INTERMEDIATE_VALUE, MAX_SUBJECT_CHARS } from './tables.ts';
 
 /** Whether a message may quote the child, or `undefined` if that is so whenever it quotes the parent. */
 export function quotedChild(parent: Node, child: Node): boolean | undefined {
@@ -67,7 +66,7 @@ function calls(node: Node): boolean {
 export function subjectOf(operand: Node): string {
   const { type } = unwrap(operand);
   const text = quote(operand);
-  const subject = text.length > MAX_SUBJECT_CHARS ? UNNAMED : text;
+  const subject = text.length > MAX_SUBJECT_CHARS ? INTERMEDIATE_VALUE : text;
   return type === 'CallExpression' || type === 'NewExpression'
     ? `${subject} is not a function or its return value`
     : subject;
@@ -91,10 +90,10 @@ function quote(node: Node): string {
       return quote(inner.object) + (inner.computed ? `[${quote(property)}]` : `.${quote(property)}`);
     }
     case 'Literal':
-      return typeof inner.value === 'number' ? String(inner.value) : UNNAMED;
+      return typeof inner.value === 'number' ? String(inner.value) : INTERMEDIATE_VALUE;
     case 'ObjectExpression':
-      return `{${UNNAMED.repeat(inner.properties.length)}}`;
+      return `{${INTERMEDIATE_VALUE.repeat(inner.properties.length)}}`;
     default:
-      return UNNAMED;
+      return INTERMEDIATE_VALUE;
   }
 }

@@ -1,5 +1,5 @@
 import type { Site } from '../plan.ts';
-import { quote } from './file-code.ts';
+import { quote } from './fill.ts';
 
 /** A bound, since many calls can share one declaration. */
 const MAX_KEY_CHARS = 1000;

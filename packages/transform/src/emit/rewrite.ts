@@ -2,7 +2,7 @@ import type { Plan } from '../plan.ts';
 import { Edits, type Rewritten } from './edits.ts';
 import { footerCode, headerCode } from './file-code.ts';
 import { hookSignatureCode } from './hook-signature.ts';
-import { editSite } from './site-code.ts';
+import { editSite } from './site-text.ts';
 
 export interface RewriteOptions {
   /** What the file imports or requires in place of `kronicler/runtime`. */

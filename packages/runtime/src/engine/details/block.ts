@@ -2,8 +2,9 @@
  * The frame of a span. It has no probes of its own: it is suspended and resumed with the frame that it was opened in,
  * and otherwise leaves the stack when the code that opened it returns or awaits.
  */
+
+import { SITE_MARKED } from '@kronicler/config/site-flags';
 import { ROW_UNFINISHED } from '@kronicler/store/writing';
-import { SITE_MARKED } from '../../contract.ts';
 import type { BlockFrame } from '../../engine-api.ts';
 import { LINKED_TOP, MAX_MARKS, MAX_NAME_LENGTH, SLOT_WORDS, TOP } from '../../layout.ts';
 import type { SiteOptions } from '../../options.ts';

@@ -1,5 +1,6 @@
 /** The entry probe of a site that has options. */
-import { type Enter, SITE_ASYNC, SITE_GENERATOR, SITE_SETTLE } from '../../contract.ts';
+import { SITE_ASYNC, SITE_GENERATOR, SITE_SETTLE } from '@kronicler/config/site-flags';
+import type { Enter } from '../../contract.ts';
 import { presetState, type SiteOptions } from '../../options.ts';
 import { takeFrame } from '../frame.ts';
 import { enterFrame, isDue } from '../frame-entries.ts';
