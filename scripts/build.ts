@@ -36,7 +36,7 @@ function external(id: string): boolean {
 const withoutEngine: Plugin = {
   name: 'without-engine',
   resolveId: (id) =>
-    /\/engine-loader(\.ts)?$/.test(id) ? resolve('packages/runtime/src/engine-loader-inert.ts') : null,
+    /\/engine-loader(\.ts)?$/.test(id) ? resolve('packages/runtime/src/loading/engine-loader-inert.ts') : null,
 };
 
 /**

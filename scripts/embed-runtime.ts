@@ -1,7 +1,7 @@
 /** Bundles the engine and the workers into text that the entries carry. engine-loader.ts says why. */
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
-import { resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { build, type Plugin } from 'rolldown';
 
 const SOURCE = 'packages/runtime/src';
@@ -30,23 +30,21 @@ export async function bundleToText(input: string, mangle = false, plugins: Plugi
   return toAscii(output[0].code);
 }
 
-/** Leaves the modules that engine/probes.ts lists out of the engine, which is given them ready made. */
-function withoutProbes(): Plugin {
-  const listed = readFileSync(`${SOURCE}/engine/probes.ts`, 'utf8').matchAll(/^export \* from '(.+)'/gm);
-  const modules = new Set([...listed].map(([, path]) => resolve(SOURCE, 'engine', path)));
-  return {
-    name: 'without-probes',
-    resolveId: (id, importer) =>
-      importer && modules.has(resolve(importer, '..', id)) ? { id: 'kronicler:probes', external: true } : null,
-  };
-}
+/** Leaves engine/probes out of the engine, which is given them ready made. */
+const withoutProbes: Plugin = {
+  name: 'without-probes',
+  resolveId: (id, importer) =>
+    importer && dirname(resolve(importer, '..', id)) === resolve(SOURCE, 'engine/probes')
+      ? { id: 'kronicler:probes', external: true }
+      : null,
+};
 
 export async function embedRuntime(): Promise<void> {
   // Every start-up parses this text. The probes keep their names, since they show in users' profiles.
   const programs = {
     realm: await bundleToText(`${SOURCE}/realm/index.ts`, true),
-    probes: await bundleToText(`${SOURCE}/engine/probes.ts`),
-    engine: await bundleToText(`${SOURCE}/engine/index.ts`, true, [withoutProbes()]),
+    probes: await bundleToText(`${SOURCE}/engine/probes/index.ts`),
+    engine: await bundleToText(`${SOURCE}/engine/index.ts`, true, [withoutProbes]),
     flusher: await bundleToText(`${SOURCE}/flusher/index.ts`, true),
   };
   let text = '';

@@ -1,11 +1,11 @@
 /** Writes the tables of the rules and the templates of the probes as AssemblyScript, so that each exists once. */
 import { writeFileSync } from 'node:fs';
-import { CODE_OPTIONS, LITERAL_OPTIONS } from '../packages/config/src/capture-options.ts';
-import { CONFIG_FILE, MAX_CONFIG_MIB } from '../packages/config/src/config-file.ts';
-import { MAX_DEPTH } from '../packages/config/src/jsonc.ts';
-import type { OptionKind } from '../packages/config/src/option-kinds.ts';
-import { FILE_OPTIONS, PLUGIN_OPTIONS, RUN_TIME_KEYS } from '../packages/config/src/options.ts';
-import { RULE_OPTIONS } from '../packages/config/src/rules.ts';
+import { CONFIG_FILE, MAX_CONFIG_MIB } from '../packages/config/src/file/config-file.ts';
+import { MAX_DEPTH } from '../packages/config/src/file/jsonc.ts';
+import { CODE_OPTIONS, LITERAL_OPTIONS } from '../packages/config/src/options/capture-options.ts';
+import type { OptionKind } from '../packages/config/src/options/option-kinds.ts';
+import { FILE_OPTIONS, PLUGIN_OPTIONS, RUN_TIME_KEYS } from '../packages/config/src/options/options.ts';
+import { RULE_OPTIONS } from '../packages/config/src/options/rules.ts';
 import * as flags from '../packages/config/src/site-flags.ts';
 import * as rules from '../packages/transform/src/analyse/tables.ts';
 import { RUNTIME_MODULE } from '../packages/transform/src/emit/file-code.ts';

@@ -8,8 +8,7 @@ import { existsSync, mkdirSync, readdirSync, renameSync, statSync } from 'node:f
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { openStore, statsNow } from '@kronicler/query';
-import { prune } from '@kronicler/store/prune';
-import { createWriter } from '@kronicler/store/writer';
+import { createWriter, prune } from '@kronicler/store/writing';
 import { installPeers } from '../support/peers.ts';
 import { KR, NODE, ROOT, removeFolder, start } from '../support/project.ts';
 import { DAY_NS, FIRST_NS, monthSql, nameOf, writeMonth } from './month-of-calls.ts';

@@ -6,7 +6,7 @@ import { openFleet } from '@kronicler/fleet';
 import { parseAddress } from '@kronicler/fleet/clickhouse/address';
 import { Shipper } from '@kronicler/fleet/ship/shipper';
 import { stats, statsByHost } from '@kronicler/query';
-import { createWriter } from '@kronicler/store/writer';
+import { createWriter } from '@kronicler/store/writing';
 import { clusterUrl, startServers } from '../support/clickhouse.ts';
 import { KR, makeFolder, node, removeFolder } from '../support/project.ts';
 import { seeded } from '../support/random.ts';

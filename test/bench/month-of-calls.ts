@@ -2,7 +2,7 @@
  * Calls of 1,000 functions over 30 days, as a formula of the row's number. It uses only arithmetic that JavaScript and
  * SQL do alike, so the store and DuckDB are given the very same rows.
  */
-import { createWriter } from '@kronicler/store/writer';
+import { createWriter } from '@kronicler/store/writing';
 
 export const FUNCTIONS = 1000;
 export const DAY_NS = 86_400e9;

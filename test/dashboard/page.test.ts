@@ -2,10 +2,10 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { openStore, stats } from '@kronicler/query';
-import { formatDuration } from '@kronicler/query/duration';
-import { formatCount } from '@kronicler/query/figures';
-import { plain } from '@kronicler/query/plain-text';
-import { prune } from '@kronicler/store/prune';
+import { prune } from '@kronicler/store/writing';
+import { formatDuration } from '@kronicler/text/duration';
+import { formatCount } from '@kronicler/text/figures';
+import { plain } from '@kronicler/text/plain-text';
 import { parse } from 'csv-parse/sync';
 import type { Browser, Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';

@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { formatCount } from '@kronicler/query/figures';
-import { plain } from '@kronicler/query/plain-text';
+import { formatCount } from '@kronicler/text/figures';
+import { plain } from '@kronicler/text/plain-text';
 import { parse } from 'csv-parse/sync';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { describeWithBrowser, launchBrowser } from '../support/browser.ts';

@@ -3,7 +3,7 @@ import { copyFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { openFleet } from '../../packages/fleet/src/index.ts';
-import { compare } from '../../packages/query/src/compare.ts';
+import { compare } from '../../packages/query/src/compare/compare.ts';
 import * as query from '../../packages/query/src/index.ts';
 import { clusterUrl, startCurrentServer, startServers, until } from '../support/clickhouse.ts';
 import { DAY, EPOCH_NS, HOUR, MINUTE, SECOND, scratchStore, segmentsIn, writeRun } from '../support/known-stores.ts';

@@ -3,9 +3,9 @@ import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:f
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import * as query from '../../packages/query/src/index.ts';
-import { beginImport } from '../../packages/store/src/import.ts';
-import { prune } from '../../packages/store/src/prune.ts';
-import { StoreReader } from '../../packages/store/src/reader.ts';
+import { StoreReader } from '../../packages/store/src/reading/reader.ts';
+import { prune } from '../../packages/store/src/upkeep/prune.ts';
+import { beginImport } from '../../packages/store/src/writing/import.ts';
 import { clusterUrl, startServers, until } from '../support/clickhouse.ts';
 import {
   age,

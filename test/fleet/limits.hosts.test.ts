@@ -1,7 +1,7 @@
 /** What the limits of the ClickHouse source leave out is counted, and a wrong clock misleads no reader. */
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { errors, runs, slowest, stalls } from '../../packages/query/src/index.ts';
-import { ROW_ERROR } from '../../packages/store/src/writing.ts';
+import { ROW_ERROR } from '../../packages/store/src/rows.ts';
 import { startServers } from '../support/clickhouse.ts';
 import { EPOCH_NS, openRun, runLabels, SECOND, scratchStore, writeRun } from '../support/known-stores.ts';
 import { kr } from '../support/project.ts';

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { dashboardHandler } from '../../dist/http.mjs';
 import { addGains, emptyCount, noCounts } from '../../packages/query/src/counters/counts.ts';
-import { prune } from '../../packages/store/src/prune.ts';
+import { prune } from '../../packages/store/src/upkeep/prune.ts';
 import { age, DAY, EPOCH_NS, openRun, runLabels, scratchStore, writeRun } from '../support/known-stores.ts';
 import { listen } from './loopback.ts';
 

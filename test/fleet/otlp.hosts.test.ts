@@ -9,7 +9,7 @@ import { gunzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { openDestinations } from '../../packages/fleet/src/destinations.ts';
 import * as query from '../../packages/query/src/index.ts';
-import { prune } from '../../packages/store/src/prune.ts';
+import { prune } from '../../packages/store/src/upkeep/prune.ts';
 import { makeCertificate } from '../support/clickhouse.ts';
 import { EPOCH_NS, MINUTE, scratchStore, writeRun } from '../support/known-stores.ts';
 import { installPeers } from '../support/peers.ts';

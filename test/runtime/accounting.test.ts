@@ -1,5 +1,5 @@
 /** Calls made = rows stored + drops counted. */
-import { LOCK, RING_RECORDS } from '@kronicler/runtime/layout';
+import { LOCK, RING_RECORDS } from '@kronicler/runtime/shared-memory/layout';
 import { expect, test } from 'vitest';
 import { callsOf, program } from './program.ts';
 

@@ -1,4 +1,4 @@
-import { MAX_PATHS } from '@kronicler/runtime/layout';
+import { MAX_PATHS } from '@kronicler/runtime/shared-memory/layout';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { callsOf, inMs, program } from './program.ts';

@@ -9,7 +9,7 @@ import {
   stats,
   statsByRun,
 } from '../../packages/query/src/index.ts';
-import { prune } from '../../packages/store/src/prune.ts';
+import { prune } from '../../packages/store/src/upkeep/prune.ts';
 import {
   age,
   DAY,

@@ -6,10 +6,10 @@ import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { StoreCounters } from '../../packages/query/src/counters/of-store.ts';
 import { openStore, statsNow, treeNow } from '../../packages/query/src/index.ts';
-import { bodyStart, checksum, FRAME_HEADER_BYTES, ROLLUP_FRAME } from '../../packages/store/src/frame.ts';
-import { HISTOGRAMS_PAGE, PATHS_PAGE, SITES_PAGE } from '../../packages/store/src/pages.ts';
-import { prune } from '../../packages/store/src/prune.ts';
-import { StoreReader } from '../../packages/store/src/reader.ts';
+import { bodyStart, checksum, FRAME_HEADER_BYTES, ROLLUP_FRAME } from '../../packages/store/src/format/frame.ts';
+import { HISTOGRAMS_PAGE, PATHS_PAGE, SITES_PAGE } from '../../packages/store/src/format/pages.ts';
+import { StoreReader } from '../../packages/store/src/reading/reader.ts';
+import { prune } from '../../packages/store/src/upkeep/prune.ts';
 import { bytesIn, openRun, runLabels, scratchStore, segmentsIn, writeRun } from '../support/known-stores.ts';
 
 const NAME = '01700000000000-0123456789abcdef';

@@ -9,7 +9,7 @@ import {
   stats,
   tree,
 } from '../../packages/query/src/index.ts';
-import { prune } from '../../packages/store/src/prune.ts';
+import { prune } from '../../packages/store/src/upkeep/prune.ts';
 import { DAY, EPOCH_NS, openRun, runLabels, SECOND, scratchStore, writeRun } from '../support/known-stores.ts';
 
 function storeOf(...runs) {

@@ -4,7 +4,7 @@ import { setImmediate } from 'node:timers/promises';
 import { build } from 'rolldown';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { openStore, statsNow } from '../../packages/query/src/index.ts';
-import { prune } from '../../packages/store/src/prune.ts';
+import { prune } from '../../packages/store/src/upkeep/prune.ts';
 import { age, MINUTE, readRows, runLabels, scratchStore, segmentsIn, writeRun } from '../support/known-stores.ts';
 import { makeFolder, NODE, ROOT, removeFolder, start } from '../support/project.ts';
 

@@ -2,10 +2,10 @@ import { appendFileSync, readFileSync, rmSync, statSync, writeFileSync } from 'n
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { openStore, StoreError, slowest, stalls, stats, statsNow, tree } from '../../packages/query/src/index.ts';
-import { createSink, written } from '../../packages/store/src/bytes.ts';
-import { putFrame } from '../../packages/store/src/frame.ts';
-import { prune } from '../../packages/store/src/prune.ts';
-import { StoreReader } from '../../packages/store/src/reader.ts';
+import { createSink, written } from '../../packages/store/src/format/bytes.ts';
+import { putFrame } from '../../packages/store/src/format/frame.ts';
+import { StoreReader } from '../../packages/store/src/reading/reader.ts';
+import { prune } from '../../packages/store/src/upkeep/prune.ts';
 import { age, DAY, HOUR, openRun, readRows, scratchStore, segmentsIn, writeRun } from '../support/known-stores.ts';
 
 const BLOCKS = 3;

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
-import { Database } from '../../packages/toolkit/src/database.ts';
+import { Database } from '../../packages/toolkit/src/database/database.ts';
 import { scratchStore } from '../support/known-stores.ts';
 import { makeProject, node, removeFolder } from '../support/project.ts';
 

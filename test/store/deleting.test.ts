@@ -6,8 +6,8 @@ import { command } from '../../packages/cli/src/commands/prune.ts';
 import { Input } from '../../packages/cli/src/input.ts';
 import { StoreCounters } from '../../packages/query/src/counters/of-store.ts';
 import { openStore, statsNow } from '../../packages/query/src/index.ts';
-import { prune } from '../../packages/store/src/prune.ts';
-import { StoreReader } from '../../packages/store/src/reader.ts';
+import { StoreReader } from '../../packages/store/src/reading/reader.ts';
+import { prune } from '../../packages/store/src/upkeep/prune.ts';
 import { age, DAY, EPOCH_NS, runLabels, scratchStore, segmentsIn, writeRun } from '../support/known-stores.ts';
 
 const DAY_MS = DAY / 1e6;

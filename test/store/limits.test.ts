@@ -1,12 +1,12 @@
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { toJson } from '../../packages/cli/src/json.ts';
 import { callsWithin } from '../../packages/cli/src/views/call-groups.ts';
 import { noticeNotes } from '../../packages/cli/src/views/notes.ts';
 import { slowCallLines, stallLines } from '../../packages/cli/src/views/slow-call.ts';
 import { errors, openStore, slowest, stalls } from '../../packages/query/src/index.ts';
-import { prune } from '../../packages/store/src/prune.ts';
-import { ROW_ERROR } from '../../packages/store/src/writing.ts';
+import { ROW_ERROR } from '../../packages/store/src/rows.ts';
+import { prune } from '../../packages/store/src/upkeep/prune.ts';
+import { toJson } from '../../packages/text/src/json.ts';
 import { openRun, runLabels, SECOND, scratchStore, writeRun } from '../support/known-stores.ts';
 import { makeProject, NODE, removeFolder, start } from '../support/project.ts';
 

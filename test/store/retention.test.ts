@@ -2,8 +2,8 @@ import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { countRows, openStore, runs, series, slowest, statsNow } from '../../packages/query/src/index.ts';
-import { beginImport } from '../../packages/store/src/import.ts';
-import { prune } from '../../packages/store/src/prune.ts';
+import { prune } from '../../packages/store/src/upkeep/prune.ts';
+import { beginImport } from '../../packages/store/src/writing/import.ts';
 import {
   age,
   bytesIn,

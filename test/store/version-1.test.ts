@@ -2,7 +2,7 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { errors, openStore, runs, slowest, stalls, stats, tree } from '../../packages/query/src/index.ts';
-import { prune } from '../../packages/store/src/prune.ts';
+import { prune } from '../../packages/store/src/upkeep/prune.ts';
 import { age, DAY, EPOCH_NS, HOUR, MINUTE, readRows, scratchStore, segmentsIn } from '../support/known-stores.ts';
 import { ROOT } from '../support/project.ts';
 

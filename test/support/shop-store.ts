@@ -1,6 +1,7 @@
 /** A made-up shop's store, with something for every part of the dashboard and the report. The same on every call. */
-import { createWriter } from '@kronicler/store/writer';
-import { ROW_ERROR, ROW_RETURNED_PROMISE } from '@kronicler/store/writing';
+
+import { ROW_ERROR, ROW_RETURNED_PROMISE } from '@kronicler/store/rows';
+import { createWriter } from '@kronicler/store/writing';
 
 const MS = 1e6;
 export const SHOP_MINUTES = 120;

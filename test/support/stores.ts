@@ -1,5 +1,5 @@
 /** Stores with known contents, for testing what reads them. */
-import { beginImport } from '@kronicler/store/import';
+import { beginImport } from '@kronicler/store/writing';
 
 export const MS = 1e6;
 /** 2026-12-03T14:30:00.000000007Z */

@@ -2,8 +2,8 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { type Filter, openStore, type RunSummary, runs } from '@kronicler/query';
-import type { CompareSide } from '@kronicler/query/compare';
-import { epochNow, parseTime } from '@kronicler/query/time';
+import type { CompareSide } from '@kronicler/query/compare/compare';
+import { epochNow, parseTime } from '@kronicler/text/time';
 import { Failure, UsageError } from './command.ts';
 import { parseAs } from './input.ts';
 import { labelsIn } from './nothing-found.ts';

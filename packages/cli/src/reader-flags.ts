@@ -1,7 +1,7 @@
 /** The flags that every command which reads the store takes. */
 import type { Filter } from '@kronicler/query';
-import { parseDuration } from '@kronicler/query/duration';
-import { epochNow, formatLocalTime, parseTime } from '@kronicler/query/time';
+import { parseDuration } from '@kronicler/text/duration';
+import { epochNow, formatLocalTime, parseTime } from '@kronicler/text/time';
 import { type Flags, UsageError } from './command.ts';
 import type { Input } from './input.ts';
 

@@ -2,9 +2,9 @@ import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { makeFolder, ROOT, removeFolder } from '../../../test/support/project.ts';
-import { LITERAL_OPTIONS } from './capture-options.ts';
 import { ConfigError } from './config-error.ts';
-import { FILE_OPTIONS } from './options.ts';
+import { LITERAL_OPTIONS } from './options/capture-options.ts';
+import { FILE_OPTIONS } from './options/options.ts';
 import { loadSettings, splitGlobs } from './settings.ts';
 
 function folder(files) {

@@ -1,10 +1,10 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import type { LiteralOptions } from './capture-options.ts';
 import { ConfigError } from './config-error.ts';
-import { CONFIG_FILE, findRoot, readConfigFile } from './config-file.ts';
 import { type Environment, readFlag, readSwitch } from './environment.ts';
-import { checkPluginOptions } from './options.ts';
+import { CONFIG_FILE, findRoot, readConfigFile } from './file/config-file.ts';
+import type { LiteralOptions } from './options/capture-options.ts';
+import { checkPluginOptions } from './options/options.ts';
 
 /** The build options in force. Plain data, so `JSON.stringify` of it is a cache key. */
 export interface Settings {

@@ -1,7 +1,7 @@
 /** The thread that ships for an application. It speaks only when something is wrong, and when that is over. */
 import { writeSync } from 'node:fs';
 import { parentPort } from 'node:worker_threads';
-import { readConfigFile } from '@kronicler/config/config-file';
+import { readConfigFile } from '@kronicler/config/file/config-file';
 import {
   SHIPPER_ENDED,
   SHIPPER_FAILING,

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { describeLost } from '@kronicler/query/lost';
+import { describeLost } from '@kronicler/text/lost';
 
 export interface Delivery {
   /** To ClickHouse: rows, and timed calls that were added to its rollups. */

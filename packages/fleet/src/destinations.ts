@@ -1,7 +1,7 @@
 /** Settles where and how a store is shipped. Order of rank: the command line, the environment, the config file. */
 import { type Environment, readFlag, readSwitch } from '@kronicler/config/environment';
-import type { ShipOption } from '@kronicler/config/ship-option';
-import { parseDuration } from '@kronicler/query/duration';
+import type { ShipOption } from '@kronicler/config/options/ship-option';
+import { parseDuration } from '@kronicler/text/duration';
 import { parseAddress } from './clickhouse/address.ts';
 import type { Destination } from './destination.ts';
 import { FleetError } from './fleet-error.ts';

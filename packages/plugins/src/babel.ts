@@ -2,8 +2,8 @@ import type { Options } from '@kronicler/config';
 import { refreshSettingsFile } from './babel/loader-cache.ts';
 import type { BabelApi } from './babel/node.ts';
 import { createPlugin } from './babel/plugin.ts';
-import { loadHostSettings } from './coverage.ts';
-import { fingerprint } from './fingerprint.ts';
+import { loadHostSettings } from './core/coverage.ts';
+import { fingerprint } from './core/fingerprint.ts';
 
 /** The Babel plugin: `plugins: [['kronicler/babel', options]]`. */
 export default function kronicler(api: object, options?: Options, dirname?: string): { name: string; visitor: object } {

@@ -3,9 +3,9 @@ import type { Options } from '@kronicler/config';
 import { RUNTIME_MODULE } from '@kronicler/transform';
 import type { Loader, PluginBuild } from 'esbuild';
 import { createEsbuildPlugin, type UnpluginOptions } from 'unplugin';
-import { bundlerPlugin, checkedOptions } from './bundlers.ts';
-import { SCRIPT_FILE } from './core.ts';
-import { isInModulePackage } from './package-type.ts';
+import { bundlerPlugin, checkedOptions } from './bundlers/plugin.ts';
+import { isInModulePackage } from './core/package-type.ts';
+import { SCRIPT_FILE } from './core/rewriter.ts';
 
 /** As much of a plugin as esbuild's types ask for. */
 interface EsbuildPlugin {

@@ -8,8 +8,8 @@ import { CONFIG_FILE, ConfigError, findRoot, type Settings } from '@kronicler/co
 import { isEnabled } from '@kronicler/config/environment';
 import { RUNTIME_GLOBAL, RUNTIME_MODULE } from '@kronicler/transform';
 import { parserFault } from '@kronicler/transform/analyse/lazy-parser';
-import { loadHostSettings } from './coverage.ts';
-import { distFile, ownRequire } from './own-package.ts';
+import { loadHostSettings } from './core/coverage.ts';
+import { distFile, ownRequire } from './core/own-package.ts';
 import { hookCommonJs } from './register/commonjs.ts';
 import { followFamily, joinFamily } from './register/family.ts';
 import type { HooksData } from './register/hooks-thread.ts';

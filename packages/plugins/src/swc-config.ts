@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { type Options as CommonOptions, ConfigError, checkPluginOptions } from '@kronicler/config';
-import { loadHostSettings } from './coverage.ts';
+import { loadHostSettings } from './core/coverage.ts';
 
 export interface Options extends CommonOptions {
   /** The version of SWC that runs the plugin, for a project in which the plugin cannot find that out. */

@@ -1,5 +1,5 @@
 /** What the questions in index.ts return. Durations are nanoseconds in a `number`; points in time are `bigint`. */
-import type { RowDetails, Run } from '@kronicler/store/writing';
+import type { RowDetails, Run } from '@kronicler/store/rows';
 import type { FunctionId } from './filter.ts';
 
 export type { RowDetails };

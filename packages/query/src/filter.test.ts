@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { normaliseMessage } from './error-groups.ts';
 import { functionTest } from './filter.ts';
+import { normaliseMessage } from './statistics/error-groups.ts';
 
 test.each([
   ['save', 'save', true],

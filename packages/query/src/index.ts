@@ -1,10 +1,10 @@
-export { StoreError } from '@kronicler/store/store-error';
+export { StoreError } from '@kronicler/store/reading';
 export type * from './answers.ts';
 export { type Filter, type FunctionId, functionKey } from './filter.ts';
 export { statsNow, treeNow } from './local/questions.ts';
 export { type LocalSource, openStore } from './local/source.ts';
 export * from './questions.ts';
 export { rowOf } from './row.ts';
-export { roundBucketNs } from './series.ts';
 export type * from './source.ts';
-export { STATS_SORTS, spreadOf } from './stats.ts';
+export { roundBucketNs } from './statistics/series.ts';
+export { STATS_SORTS, spreadOf } from './statistics/stats.ts';

@@ -20,12 +20,12 @@ import type {
 } from './answers.ts';
 import type { Filter, FunctionId } from './filter.ts';
 import { rowOf } from './row.ts';
-import { finishSeries, roundBucketNs, seriesGrouping } from './series.ts';
-import { finishSlowest, slowestSettings } from './slowest.ts';
 import type { Source } from './source.ts';
-import { finishStats, functionStatsOf, sortStats, statsGrouping } from './stats.ts';
-import { usualRuns } from './strays.ts';
-import { finishCallers, finishTree } from './tree.ts';
+import { finishSeries, roundBucketNs, seriesGrouping } from './statistics/series.ts';
+import { finishSlowest, slowestSettings } from './statistics/slowest.ts';
+import { finishStats, functionStatsOf, sortStats, statsGrouping } from './statistics/stats.ts';
+import { usualRuns } from './statistics/strays.ts';
+import { finishCallers, finishTree } from './statistics/tree.ts';
 
 function mergeNotices(first: Notices, second: Notices): Notices {
   const damaged = new Map(

@@ -2,9 +2,8 @@
  * Where answers come from. A source returns sums that can be merged, and rows. Percentiles, estimates for sampled calls
  * and the shape of trees are worked out from those once, for every source alike.
  */
-import type { Path } from '@kronicler/store/heads';
-import type { Resources } from '@kronicler/store/resources';
-import type { RowBatch, RowDetails, Site } from '@kronicler/store/writing';
+import type { Path, Resources } from '@kronicler/store/format';
+import type { RowBatch, RowDetails, Site } from '@kronicler/store/rows';
 import type {
   Answer,
   Call,

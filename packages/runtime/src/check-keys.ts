@@ -1,5 +1,5 @@
 import { nearestName } from '@kronicler/config/nearest-name';
-import { builtIns } from './thread-wide.ts';
+import { builtIns } from './loading/thread-wide.ts';
 
 /** Refuses options that are not an object, or that have a key outside `known`. */
 export function checkKeys(options: unknown, known: string[], place: string): asserts options is object {

@@ -1,5 +1,5 @@
 import { flush as flushRuntime } from '@kronicler/runtime';
-import { flushHandCaptures } from './hand-captures.ts';
+import { flushHandCaptures } from './database/hand-captures.ts';
 
 /** Resolves once every call that has ended in this process can be read from the store. It never rejects. */
 export function flush(): Promise<void> {

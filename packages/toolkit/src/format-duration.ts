@@ -1,4 +1,4 @@
-import { formatDuration as formatShort } from '@kronicler/query/duration';
+import { formatDuration as formatShort } from '@kronicler/text/duration';
 
 const UNIT_NS = { ns: 1, us: 1e3, ms: 1e6, s: 1e9, min: 60e9, h: 3600e9, d: 86_400e9 };
 

@@ -1,6 +1,6 @@
 /** The `kronicler` entry for browsers and edge hosts, which have no store. */
 export { flush } from '@kronicler/runtime';
-export { Database } from './database-inert.ts';
+export { Database } from './database/database-inert.ts';
 export * from './measuring.ts';
 
 export function summary(): void {}

@@ -1,6 +1,6 @@
 /** Feeds the store's writer as the flush worker does. Prints its time and bytes a row, and its peak memory. */
 import { readdirSync, statSync } from 'node:fs';
-import { createWriter } from '@kronicler/store/writer';
+import { createWriter } from '@kronicler/store/writing';
 
 const [functions, rowsPerFlush, flushes] = process.argv.slice(2).map(Number);
 const dir = '.kronicler_data';

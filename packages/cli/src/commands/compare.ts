@@ -1,4 +1,10 @@
-import { COMPARE_METRICS, type CompareMetric, type Comparison, compare, slowerThan } from '@kronicler/query/compare';
+import {
+  COMPARE_METRICS,
+  type CompareMetric,
+  type Comparison,
+  compare,
+  slowerThan,
+} from '@kronicler/query/compare/compare';
 import { type Command, Failure, UsageError } from '../command.ts';
 import { type NamedSide, resolveSide } from '../compare-sides.ts';
 import { limitOf, printJson, withReader } from '../reader.ts';

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { storeDir } from '@kronicler/config/environment';
+import { toJson } from '@kronicler/text/json';
 import { parserFault } from '@kronicler/transform/analyse/lazy-parser';
 import type { Command } from '../command.ts';
 import { checkBuildOutput } from '../doctor/build-output.ts';
@@ -10,7 +11,6 @@ import { readProject } from '../doctor/project.ts';
 import { checkSelection } from '../doctor/selection.ts';
 import { checkStore } from '../doctor/store.ts';
 import { checkToolchain } from '../doctor/toolchain.ts';
-import { toJson } from '../json.ts';
 import { print, type Screen, screenOf } from '../terminal/screen.ts';
 import { plain, wrap } from '../terminal/text.ts';
 

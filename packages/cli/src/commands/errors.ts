@@ -1,6 +1,6 @@
 import { type ErrorGroup, errors, totals } from '@kronicler/query';
-import { countOf, formatCount } from '@kronicler/query/figures';
-import { formatLocalTime } from '@kronicler/query/time';
+import { countOf, formatCount } from '@kronicler/text/figures';
+import { formatLocalTime } from '@kronicler/text/time';
 import type { Command } from '../command.ts';
 import { reportNothing } from '../nothing-found.ts';
 import { limitOf, printJson, withReader } from '../reader.ts';

@@ -1,15 +1,15 @@
 import { type Filter, type Notices, stats, tree } from '@kronicler/query';
-import { countOf } from '@kronicler/query/figures';
-import { usualRuns } from '@kronicler/query/strays';
-import { earlier, later } from '@kronicler/query/time';
+import { usualRuns } from '@kronicler/query/statistics/strays';
+import { countOf } from '@kronicler/text/figures';
+import { earlier, later } from '@kronicler/text/time';
+import { callBatches } from '@kronicler/transfer/export/call-batches';
+import { encodeCsv } from '@kronicler/transfer/export/csv';
+import { type Chunks, holdsContent, streamOut, streamToFiles } from '@kronicler/transfer/export/destination';
+import { CALL_FIELDS, FUNCTION_FIELDS, type RecordTable } from '@kronicler/transfer/export/fields';
+import { encodeFolded } from '@kronicler/transfer/export/folded';
+import { encodeJson, encodeNdjson } from '@kronicler/transfer/export/json';
+import { encodeTrace } from '@kronicler/transfer/export/trace';
 import { type Command, Failure, UsageError } from '../command.ts';
-import { callBatches } from '../export/call-batches.ts';
-import { encodeCsv } from '../export/csv.ts';
-import { type Chunks, holdsContent, streamOut, streamToFiles } from '../export/destination.ts';
-import { CALL_FIELDS, FUNCTION_FIELDS, type RecordTable } from '../export/fields.ts';
-import { encodeFolded } from '../export/folded.ts';
-import { encodeJson, encodeNdjson } from '../export/json.ts';
-import { encodeTrace } from '../export/trace.ts';
 import type { Input } from '../input.ts';
 import { reportNothing } from '../nothing-found.ts';
 import { type Reader, withReader } from '../reader.ts';
@@ -113,7 +113,7 @@ async function* finishCsv(chunks: Chunks, withBom: boolean, toTerminal: boolean)
 }
 
 async function encodeTable(format: Format, table: RecordTable, key: string, trailer: () => object): Promise<Chunks> {
-  if (format === 'parquet') return (await import('../export/parquet.ts')).encodeParquet(table, trailer);
+  if (format === 'parquet') return (await import('@kronicler/transfer/export/parquet')).encodeParquet(table, trailer);
   if (format === 'json') return encodeJson(table, key, trailer);
   return format === 'csv' ? encodeCsv(table) : encodeNdjson(table);
 }

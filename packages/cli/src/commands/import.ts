@@ -1,11 +1,11 @@
 import { readRuntimeSettings } from '@kronicler/config/runtime-settings';
-import { countOf } from '@kronicler/query/figures';
-import { formatLocalTime, parseTime } from '@kronicler/query/time';
-import { retentionOf } from '@kronicler/store/upkeep/plan';
+import { retentionOf } from '@kronicler/store/writing';
+import { countOf } from '@kronicler/text/figures';
+import { formatLocalTime, parseTime } from '@kronicler/text/time';
+import { checkEncoding } from '@kronicler/transfer/import/decoding';
+import { type Imported, Importer } from '@kronicler/transfer/import/importer';
+import type { Mark } from '@kronicler/transfer/import/number-marks';
 import { type Command, UsageError } from '../command.ts';
-import { checkEncoding } from '../import/decoding.ts';
-import { type Imported, Importer } from '../import/importer.ts';
-import type { Mark } from '../import/number-marks.ts';
 import { cleaningUp } from '../interrupts.ts';
 import { asFailure, printJson, storeDirOf } from '../reader.ts';
 import { DIR_FLAG, JSON_FLAG } from '../reader-flags.ts';

@@ -9,9 +9,9 @@ import {
   SIZE_FORM,
 } from '@kronicler/config/retention';
 import { openStore } from '@kronicler/query';
-import { countOf, formatBytes } from '@kronicler/query/figures';
-import { epochNow, formatIsoTime, formatLocalTime, parseTime } from '@kronicler/query/time';
-import { clockMayHaveJumped, prune } from '@kronicler/store/prune';
+import { clockMayHaveJumped, prune } from '@kronicler/store/writing';
+import { countOf, formatBytes } from '@kronicler/text/figures';
+import { epochNow, formatIsoTime, formatLocalTime, parseTime } from '@kronicler/text/time';
 import { type Command, UsageError } from '../command.ts';
 import type { Input } from '../input.ts';
 import { asFailure, printJson, storeDirOf } from '../reader.ts';

@@ -1,9 +1,9 @@
 import { mkdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { stats } from '@kronicler/query';
-import { parseBucketNs } from '@kronicler/query/chart-range';
+import { parseBucketNs } from '@kronicler/query/charts/chart-range';
+import { type Chunks, streamOut, streamToFiles } from '@kronicler/transfer/export/destination';
 import { type Command, Failure, UsageError } from '../command.ts';
-import { type Chunks, streamOut, streamToFiles } from '../export/destination.ts';
 import type { Input } from '../input.ts';
 import { reportNothing } from '../nothing-found.ts';
 import { printJson, withReader } from '../reader.ts';

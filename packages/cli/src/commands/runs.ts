@@ -1,7 +1,7 @@
 import { type RunSummary, runs } from '@kronicler/query';
-import { formatDuration } from '@kronicler/query/duration';
-import { countOf, formatCount } from '@kronicler/query/figures';
-import { formatLocalTime } from '@kronicler/query/time';
+import { formatDuration } from '@kronicler/text/duration';
+import { countOf, formatCount } from '@kronicler/text/figures';
+import { formatLocalTime } from '@kronicler/text/time';
 import type { Command } from '../command.ts';
 import { reportNothing } from '../nothing-found.ts';
 import { limitOf, printJson, withReader } from '../reader.ts';

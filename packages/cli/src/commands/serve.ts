@@ -10,7 +10,7 @@ import { sourceQueries } from '@kronicler/http/api/source-queries';
 import { type IngestHandler, ingestHandler } from '@kronicler/http/ingest/handler';
 import { isOrigin } from '@kronicler/http/ingest/origins';
 import type { Source } from '@kronicler/query';
-import { parseDuration } from '@kronicler/query/duration';
+import { parseDuration } from '@kronicler/text/duration';
 import { type Command, Failure, UsageError } from '../command.ts';
 import type { Input } from '../input.ts';
 import { asFailure, openSource, sourceUrlOf, storeDirOf } from '../reader.ts';

@@ -1,5 +1,5 @@
 import { functionKey, type SlowCall, slowest, stalls, stats } from '@kronicler/query';
-import { countOf } from '@kronicler/query/figures';
+import { countOf } from '@kronicler/text/figures';
 import type { Command } from '../command.ts';
 import { reportNothing } from '../nothing-found.ts';
 import { printJson, withReader } from '../reader.ts';

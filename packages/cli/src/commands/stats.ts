@@ -1,14 +1,14 @@
 import { functionDetail, STATS_SORTS, type StatsSort, stats } from '@kronicler/query';
-import { countOf, formatCount } from '@kronicler/query/figures';
+import { countOf, formatCount } from '@kronicler/text/figures';
 import { type Command, UsageError } from '../command.ts';
 import { reportNothing } from '../nothing-found.ts';
 import { limitOf, printJson, withReader } from '../reader.ts';
 import { READER_FLAGS } from '../reader-flags.ts';
-import { showStatsByHost } from '../stats-by-host.ts';
 import { print } from '../terminal/screen.ts';
 import { detailLines, trendBuckets } from '../views/function-detail.ts';
 import { caveatNotes, caveatsOf, hiddenNote, type Note, noteLines, noticeNotes } from '../views/notes.ts';
 import { resourceLines } from '../views/resources.ts';
+import { showStatsByHost } from '../views/stats-by-host.ts';
 import { spikeNote, statsTable } from '../views/stats-table.ts';
 
 const ROWS_ON_SCREEN = 40;

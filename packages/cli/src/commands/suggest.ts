@@ -1,11 +1,11 @@
 import { addExcludedFunctions, compileFunctionPatterns, loadSettings, patternFor } from '@kronicler/config';
 import { stats } from '@kronicler/query';
-import { formatDuration } from '@kronicler/query/duration';
-import { countOf, formatCount } from '@kronicler/query/figures';
-import { usualRuns } from '@kronicler/query/strays';
-import { earlier, later } from '@kronicler/query/time';
+import { costlyProbes, type Suggestion } from '@kronicler/query/statistics/costly-probes';
+import { usualRuns } from '@kronicler/query/statistics/strays';
+import { formatDuration } from '@kronicler/text/duration';
+import { countOf, formatCount } from '@kronicler/text/figures';
+import { earlier, later } from '@kronicler/text/time';
 import type { Command } from '../command.ts';
-import { costlyProbes, type Suggestion } from '../costly-probes.ts';
 import { reportNothing } from '../nothing-found.ts';
 import { limitOf, printJson, type Reader, withReader } from '../reader.ts';
 import { READER_FLAGS } from '../reader-flags.ts';

@@ -1,6 +1,6 @@
 import { STATS_SORTS, type StatsSort } from '@kronicler/query';
-import { parseDuration } from '@kronicler/query/duration';
-import { epochNow } from '@kronicler/query/time';
+import { parseDuration } from '@kronicler/text/duration';
+import { epochNow } from '@kronicler/text/time';
 import type { Command } from '../command.ts';
 import { printJson, type Reader, withReader } from '../reader.ts';
 import { READER_FLAGS } from '../reader-flags.ts';

@@ -1,6 +1,6 @@
 import { callers, functionKey, type TreeNode, totals, tree } from '@kronicler/query';
-import { formatDuration } from '@kronicler/query/duration';
-import { formatCount, formatShare } from '@kronicler/query/figures';
+import { formatDuration } from '@kronicler/text/duration';
+import { formatCount, formatShare } from '@kronicler/text/figures';
 import { type Command, UsageError } from '../command.ts';
 import { reportNothing } from '../nothing-found.ts';
 import { limitOf, printJson, withReader } from '../reader.ts';

@@ -26,7 +26,7 @@ export const command: Command = {
         `TypeScript ${compiler.version} is not supported. Install ${compiler.isNative ? '7.1' : '5.2'} or later.`,
       );
     }
-    if (compiler.isNative) return (await import('../tsc/native.ts')).runNative(compiler, input.arguments);
-    return (await import('../tsc/hosted.ts')).runHosted(compiler, input.arguments);
+    if (compiler.isNative) return (await import('@kronicler/plugins/tsc/native')).runNative(compiler, input.arguments);
+    return (await import('@kronicler/plugins/tsc/hosted')).runHosted(compiler, input.arguments);
   },
 };

@@ -1,6 +1,6 @@
 /** Whether the code that was last built has probes. */
 import { join, posix } from 'node:path';
-import { readTsconfig } from '../tsc/project-settings.ts';
+import { readTsconfig } from '@kronicler/plugins/tsc/project-settings';
 import type { Finding } from './finding.ts';
 import type { Project } from './project.ts';
 import type { Setup } from './setup.ts';

@@ -3,8 +3,8 @@ import { type Dirent, existsSync, readdirSync, realpathSync, statSync } from 'no
 import { join, resolve, sep } from 'node:path';
 import { findRoot } from '@kronicler/config';
 import { DEFAULT_DIR, readFlag } from '@kronicler/config/environment';
+import { readSourceText } from '@kronicler/plugins/tsc/source-text';
 import { Failure } from '../command.ts';
-import { readSourceText } from '../tsc/source-text.ts';
 
 export interface Manifest {
   scripts?: Record<string, unknown>;

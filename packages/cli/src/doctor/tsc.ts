@@ -1,10 +1,10 @@
 /** Whether the project's tsc builds get probes. Plain tsc passes over `plugins` without a word. */
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
+import { configPathOf, readProjectGraph } from '@kronicler/plugins/tsc/project-graph';
+import { pluginEntryOf, readTsconfig } from '@kronicler/plugins/tsc/project-settings';
 import { findCompiler, type InstalledCompiler } from '@kronicler/plugins/typescript/compiler';
 import { entryOptions } from '@kronicler/plugins/typescript/plugin-entry';
-import { configPathOf, readProjectGraph } from '../tsc/project-graph.ts';
-import { pluginEntryOf, readTsconfig } from '../tsc/project-settings.ts';
 import type { Finding } from './finding.ts';
 import type { Project } from './project.ts';
 import { environmentOf } from './setup.ts';

@@ -3,9 +3,9 @@ import { linearAxis, logTicks, shortCount, shortDuration, shortWidth, timeTicks 
 import { startOf } from '@kronicler/dashboard/grid';
 import { axisOf, barHeights, logOf } from '@kronicler/dashboard/histogram-bars';
 import type { FunctionStats } from '@kronicler/query';
-import { formatDuration } from '@kronicler/query/duration';
-import { countOf, formatCount } from '@kronicler/query/figures';
-import { formatLocalTime } from '@kronicler/query/time';
+import { formatDuration } from '@kronicler/text/duration';
+import { countOf, formatCount } from '@kronicler/text/figures';
+import { formatLocalTime } from '@kronicler/text/time';
 import { plain, shorten } from '../terminal/text.ts';
 import { caveatsOf, marksOf } from '../views/notes.ts';
 import type { ReportFigures } from './figures.ts';

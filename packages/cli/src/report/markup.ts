@@ -1,5 +1,5 @@
 /** HTML and SVG in which every value is text, unless it is markup made here. */
-import { plain } from '@kronicler/query/plain-text';
+import { plain } from '@kronicler/text/plain-text';
 
 export class Markup {
   readonly text: string;

@@ -2,9 +2,9 @@
 import { createHash } from 'node:crypto';
 import { hasResources, RESOURCE_COLUMNS } from '@kronicler/dashboard/resources';
 import type { FunctionLabel, FunctionStats } from '@kronicler/query';
-import { formatDuration } from '@kronicler/query/duration';
-import { countOf, formatCount, formatShare } from '@kronicler/query/figures';
-import { formatLocalTime } from '@kronicler/query/time';
+import { formatDuration } from '@kronicler/text/duration';
+import { countOf, formatCount, formatShare } from '@kronicler/text/figures';
+import { formatLocalTime } from '@kronicler/text/time';
 import { labelsIn } from '../nothing-found.ts';
 import { placeOf } from '../views/labels.ts';
 import { caveatNotes, caveatsOf, noticeNotes } from '../views/notes.ts';

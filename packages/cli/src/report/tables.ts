@@ -1,9 +1,9 @@
 /** The report's tables as CSV, by file name. A table with no rows is left out. */
 import { startOf } from '@kronicler/dashboard/grid';
 import { hasResources, RESOURCE_COLUMNS } from '@kronicler/dashboard/resources';
-import { encodeCsv } from '../export/csv.ts';
-import type { Chunks } from '../export/destination.ts';
-import { type Fields, FUNCTION_FIELDS } from '../export/fields.ts';
+import { encodeCsv } from '@kronicler/transfer/export/csv';
+import type { Chunks } from '@kronicler/transfer/export/destination';
+import { type Fields, FUNCTION_FIELDS } from '@kronicler/transfer/export/fields';
 import type { ReportFigures } from './figures.ts';
 
 const NAMED: Fields = { name: 'text', file: 'text' };

@@ -1,7 +1,7 @@
 /** Text as a terminal shows it: made harmless, measured in cells, cut and wrapped. */
 import { eastAsianWidth } from 'get-east-asian-width';
 
-export { plain } from '@kronicler/query/plain-text';
+export { plain } from '@kronicler/text/plain-text';
 
 /** Text in which every code unit takes one cell. Most is, and it spares loading the segmenter. */
 const NARROW = /^[ -~\u00a0-\u00ac\u00ae-\u02ff\u2010-\u2027\u2190-\u22ff\u2500-\u25fc]*$/;

@@ -1,7 +1,7 @@
 /** `kr compare`, for a terminal and for a pull request. */
-import { type Comparison, ENOUGH_RUNS, type FunctionChange, type SideFigures } from '@kronicler/query/compare';
-import { formatDuration } from '@kronicler/query/duration';
-import { countOf, formatChange, formatCount, formatShare } from '@kronicler/query/figures';
+import { type Comparison, ENOUGH_RUNS, type FunctionChange, type SideFigures } from '@kronicler/query/compare/compare';
+import { formatDuration } from '@kronicler/text/duration';
+import { countOf, formatChange, formatCount, formatShare } from '@kronicler/text/figures';
 import type { Screen, Style } from '../terminal/screen.ts';
 import { type Column, layOut } from '../terminal/table.ts';
 import { plain } from '../terminal/text.ts';

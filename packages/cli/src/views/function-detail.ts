@@ -1,8 +1,8 @@
 /** `kr stats NAME`: one function in depth. */
 import type { FunctionDetail, FunctionStats, HistogramBucket } from '@kronicler/query';
-import { formatDuration } from '@kronicler/query/duration';
-import { countOf, formatCount, formatShare } from '@kronicler/query/figures';
-import { formatLocalTime } from '@kronicler/query/time';
+import { formatDuration } from '@kronicler/text/duration';
+import { countOf, formatCount, formatShare } from '@kronicler/text/figures';
+import { formatLocalTime } from '@kronicler/text/time';
 import { bar, sparkline } from '../terminal/bars.ts';
 import type { Screen } from '../terminal/screen.ts';
 import { type Column, layOut } from '../terminal/table.ts';

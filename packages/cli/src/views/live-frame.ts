@@ -9,9 +9,9 @@ import {
   stalls,
   stats,
 } from '@kronicler/query';
-import { formatDuration } from '@kronicler/query/duration';
-import { countOf, formatAmount, formatShare } from '@kronicler/query/figures';
-import { epochNow, formatLocalTime } from '@kronicler/query/time';
+import { formatDuration } from '@kronicler/text/duration';
+import { countOf, formatAmount, formatShare } from '@kronicler/text/figures';
+import { epochNow, formatLocalTime } from '@kronicler/text/time';
 import type { Reader } from '../reader.ts';
 import { sparkline } from '../terminal/bars.ts';
 import type { Screen } from '../terminal/screen.ts';

@@ -1,7 +1,7 @@
 /** CPU, heap and collection figures, for the functions and calls that opted in to them. */
 import type { FunctionStats, RowDetails } from '@kronicler/query';
-import { formatDuration } from '@kronicler/query/duration';
-import { countOf, formatCount, formatShare, signedBytes } from '@kronicler/query/figures';
+import { formatDuration } from '@kronicler/text/duration';
+import { countOf, formatCount, formatShare, signedBytes } from '@kronicler/text/figures';
 import type { Screen } from '../terminal/screen.ts';
 import { type Column, layOut } from '../terminal/table.ts';
 import { nameColumn } from './labels.ts';

@@ -1,9 +1,9 @@
 /** One slow call and the calls inside it, and a stuck thread. */
 import type { CallNode, FunctionId, FunctionStats, SlowCall, StallReport } from '@kronicler/query';
-import { formatDuration } from '@kronicler/query/duration';
-import { countOf, formatAmount, formatCount, formatShare } from '@kronicler/query/figures';
-import { describeOmitted } from '@kronicler/query/left-out';
-import { formatLocalTime } from '@kronicler/query/time';
+import { formatDuration } from '@kronicler/text/duration';
+import { countOf, formatAmount, formatCount, formatShare } from '@kronicler/text/figures';
+import { describeOmitted } from '@kronicler/text/left-out';
+import { formatLocalTime } from '@kronicler/text/time';
 import { span } from '../terminal/bars.ts';
 import type { Screen } from '../terminal/screen.ts';
 import { type Cell, type Column, layOut } from '../terminal/table.ts';

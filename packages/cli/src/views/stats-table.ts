@@ -1,7 +1,7 @@
 /** The table of `kr stats`. */
 import { type FunctionStats, type StatsSort, spreadOf } from '@kronicler/query';
-import { formatDuration } from '@kronicler/query/duration';
-import { formatAmount, formatCount } from '@kronicler/query/figures';
+import { formatDuration } from '@kronicler/text/duration';
+import { formatAmount, formatCount } from '@kronicler/text/figures';
 import type { Screen } from '../terminal/screen.ts';
 import { type Column, layOut, type Table } from '../terminal/table.ts';
 import { asArgument, fileColumn, nameColumn } from './labels.ts';

@@ -1,7 +1,7 @@
 /** How many calls took how long, bucket by bucket. It shows what percentiles hide: a second mode, or a timeout's band. */
 import type { HistogramBucket } from '@kronicler/query';
-import { formatDuration } from '@kronicler/query/duration';
-import { countOf, formatCount } from '@kronicler/query/figures';
+import { formatDuration } from '@kronicler/text/duration';
+import { countOf, formatCount } from '@kronicler/text/figures';
 import type { VNode } from 'preact';
 import type uPlot from 'uplot';
 import type { Answer } from '../data/api.ts';

@@ -1,6 +1,6 @@
 import type { FunctionStats } from '@kronicler/query';
-import { formatDuration } from '@kronicler/query/duration';
-import { countOf, formatShare } from '@kronicler/query/figures';
+import { formatDuration } from '@kronicler/text/duration';
+import { countOf, formatShare } from '@kronicler/text/figures';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { linearAxis, logTicks, shortCount, shortDuration } from '../shared/axes.ts';

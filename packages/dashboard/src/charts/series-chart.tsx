@@ -1,6 +1,6 @@
 /** A card that charts figures over time, as lines or as stacked bars. */
-import { formatDuration } from '@kronicler/query/duration';
-import { formatCount } from '@kronicler/query/figures';
+import { formatDuration } from '@kronicler/text/duration';
+import { formatCount } from '@kronicler/text/figures';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import uPlot from 'uplot';

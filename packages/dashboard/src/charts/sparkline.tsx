@@ -1,4 +1,4 @@
-import { formatDuration } from '@kronicler/query/duration';
+import { formatDuration } from '@kronicler/text/duration';
 import type { VNode } from 'preact';
 
 const [WIDTH, HEIGHT, INSET] = [96, 22, 2];

@@ -1,5 +1,5 @@
 /** Counts as the headline figures show them. */
-import { formatAmount, formatCount } from '@kronicler/query/figures';
+import { formatAmount, formatCount } from '@kronicler/text/figures';
 import { shortCount } from '../shared/axes.ts';
 
 export const headlineCount = (count: number): string => (count < 1e9 ? formatCount(count) : shortCount(count));

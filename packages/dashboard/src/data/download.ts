@@ -1,4 +1,4 @@
-import { csvCell } from '@kronicler/query/csv-cell';
+import { csvCell } from '@kronicler/text/csv-cell';
 
 export type Sheet = readonly Record<string, string | number | boolean | null | undefined>[];
 

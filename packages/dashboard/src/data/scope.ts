@@ -1,7 +1,7 @@
 /** The calls that every view is about: a range of time, and labels. */
 import type { Answers, Thresholds } from '@kronicler/http/api/answers';
-import { readDuration } from '@kronicler/query/duration';
-import { formatIsoTime } from '@kronicler/query/time';
+import { readDuration } from '@kronicler/text/duration';
+import { formatIsoTime } from '@kronicler/text/time';
 import { type Context, createContext } from 'preact';
 import { useContext, useMemo } from 'preact/hooks';
 import { type Grid, gridOf, toMs } from '../shared/grid.ts';

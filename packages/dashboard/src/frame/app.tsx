@@ -1,5 +1,5 @@
 /** What is round every view: the tabs, the title and the filters. */
-import { countOf } from '@kronicler/query/figures';
+import { countOf } from '@kronicler/text/figures';
 import type { VNode } from 'preact';
 import { useEffect, useErrorBoundary, useLayoutEffect } from 'preact/hooks';
 import { functionIn, keyOf, linkTo, useAddress } from '../data/address.ts';

@@ -1,5 +1,5 @@
 /** What stands in for a view that has nothing to show. */
-import { plain } from '@kronicler/query/plain-text';
+import { plain } from '@kronicler/text/plain-text';
 import type { VNode } from 'preact';
 import { change, useAddress } from '../data/address.ts';
 import type { Answer } from '../data/api.ts';

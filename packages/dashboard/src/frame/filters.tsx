@@ -1,6 +1,6 @@
 /** The controls of the scope: labels, range, bucket and live mode. */
-import { readDuration } from '@kronicler/query/duration';
-import { formatLocalTime, parseTime } from '@kronicler/query/time';
+import { readDuration } from '@kronicler/text/duration';
+import { formatLocalTime, parseTime } from '@kronicler/text/time';
 import type { VNode } from 'preact';
 import { change, useAddress } from '../data/address.ts';
 import type { Answer } from '../data/api.ts';

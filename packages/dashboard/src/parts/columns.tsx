@@ -1,6 +1,6 @@
 /** Columns that several tables have. */
-import { formatDuration } from '@kronicler/query/duration';
-import { formatCount } from '@kronicler/query/figures';
+import { formatDuration } from '@kronicler/text/duration';
+import { formatCount } from '@kronicler/text/figures';
 import { type Caveats, FunctionName, type Placed } from './labels.tsx';
 import type { Column } from './table.tsx';
 

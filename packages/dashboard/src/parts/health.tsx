@@ -1,8 +1,8 @@
 /** A function's mean against the thresholds, and against its own past. */
 import type { Thresholds } from '@kronicler/http/api/answers';
 import type { Totals } from '@kronicler/query';
-import { formatDuration } from '@kronicler/query/duration';
-import { formatAmount } from '@kronicler/query/figures';
+import { formatDuration } from '@kronicler/text/duration';
+import { formatAmount } from '@kronicler/text/figures';
 import type { VNode } from 'preact';
 import type { Answer } from '../data/api.ts';
 import { formatMoment } from '../data/times.ts';

@@ -1,6 +1,6 @@
 /** Names, and the marks that qualify a function's figures. */
 import type { FunctionId } from '@kronicler/query';
-import { plain } from '@kronicler/query/plain-text';
+import { plain } from '@kronicler/text/plain-text';
 import type { ComponentChildren, VNode } from 'preact';
 import { functionLink } from '../data/address.ts';
 import { Icon, type IconName } from './icon.tsx';

@@ -1,8 +1,8 @@
 /** What must be said beside figures that are partial or approximate. */
-import { countOf } from '@kronicler/query/figures';
-import { describeLeftOut } from '@kronicler/query/left-out';
-import { describeLost } from '@kronicler/query/lost';
-import { plain } from '@kronicler/query/plain-text';
+import { countOf } from '@kronicler/text/figures';
+import { describeLeftOut } from '@kronicler/text/left-out';
+import { describeLost } from '@kronicler/text/lost';
+import { plain } from '@kronicler/text/plain-text';
 import type { ComponentChildren, VNode } from 'preact';
 import type { Answer } from '../data/api.ts';
 import { formatMoment } from '../data/times.ts';

@@ -1,5 +1,5 @@
 import type { RowDetails } from '@kronicler/query';
-import { plain } from '@kronicler/query/plain-text';
+import { plain } from '@kronicler/text/plain-text';
 import type { VNode } from 'preact';
 
 /** An error as it was thrown. Frames of Node and of dependencies are dimmed. */

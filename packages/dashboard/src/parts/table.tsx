@@ -1,4 +1,4 @@
-import { formatCount } from '@kronicler/query/figures';
+import { formatCount } from '@kronicler/text/figures';
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { IconButton } from './controls.tsx';

@@ -1,5 +1,5 @@
 /** Where the ticks of an axis go, and what they say. The report's charts use these too. */
-import { formatDuration } from '@kronicler/query/duration';
+import { formatDuration } from '@kronicler/text/duration';
 
 const DECIMAL_STEPS = Array.from({ length: 48 }, (_, at) => [1, 2, 5][at % 3] * 10 ** Math.floor(at / 3));
 const DURATION_STEPS = [

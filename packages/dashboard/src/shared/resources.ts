@@ -1,7 +1,7 @@
 /** The columns of resource figures, for functions that opted in to them. A value is absent where it was not measured. */
 import type { ResourceFigures } from '@kronicler/query';
-import { formatDuration } from '@kronicler/query/duration';
-import { formatCount, formatShare, signedBytes } from '@kronicler/query/figures';
+import { formatDuration } from '@kronicler/text/duration';
+import { formatCount, formatShare, signedBytes } from '@kronicler/text/figures';
 
 export interface ResourceColumn {
   key: string;

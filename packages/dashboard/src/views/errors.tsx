@@ -1,8 +1,8 @@
 /** Errors, by function, type and message. */
 import type { FunctionStats } from '@kronicler/query';
-import { countOf, formatCount, formatShare } from '@kronicler/query/figures';
-import { plain } from '@kronicler/query/plain-text';
-import { formatIsoTime } from '@kronicler/query/time';
+import { countOf, formatCount, formatShare } from '@kronicler/text/figures';
+import { plain } from '@kronicler/text/plain-text';
+import { formatIsoTime } from '@kronicler/text/time';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { CallsChart } from '../charts/calls-chart.tsx';

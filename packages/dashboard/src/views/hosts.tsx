@@ -1,7 +1,7 @@
 /** Figures grouped by host: of everything, and of one function. A row narrows the page to its host. */
 import type { FunctionId, FunctionStats } from '@kronicler/query';
-import { formatDuration } from '@kronicler/query/duration';
-import { formatCount, formatShare } from '@kronicler/query/figures';
+import { formatDuration } from '@kronicler/text/duration';
+import { formatCount, formatShare } from '@kronicler/text/figures';
 import type { VNode } from 'preact';
 import { keyOf, linkTo } from '../data/address.ts';
 import type { Answer } from '../data/api.ts';

@@ -1,7 +1,7 @@
 /** One release against another, function by function. It is `kr compare`, with the same intervals. */
-import type { CompareMetric, FunctionChange, SideFigures } from '@kronicler/query/compare';
-import { formatDuration } from '@kronicler/query/duration';
-import { countOf, formatChange, formatCount, formatShare } from '@kronicler/query/figures';
+import type { CompareMetric, FunctionChange, SideFigures } from '@kronicler/query/compare/compare';
+import { formatDuration } from '@kronicler/text/duration';
+import { countOf, formatChange, formatCount, formatShare } from '@kronicler/text/figures';
 import type { VNode } from 'preact';
 import { change, keyOf, useAddress } from '../data/address.ts';
 import type { Answer } from '../data/api.ts';

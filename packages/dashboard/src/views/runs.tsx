@@ -1,7 +1,7 @@
-import { formatDuration } from '@kronicler/query/duration';
-import { formatCount } from '@kronicler/query/figures';
-import { plain } from '@kronicler/query/plain-text';
-import { formatIsoTime } from '@kronicler/query/time';
+import { formatDuration } from '@kronicler/text/duration';
+import { formatCount } from '@kronicler/text/figures';
+import { plain } from '@kronicler/text/plain-text';
+import { formatIsoTime } from '@kronicler/text/time';
 import type { VNode } from 'preact';
 import { linkTo } from '../data/address.ts';
 import type { Answer } from '../data/api.ts';

@@ -1,8 +1,8 @@
 /** The slowest single calls, and the times that a thread was stuck. */
-import { formatDuration } from '@kronicler/query/duration';
-import { formatShare } from '@kronicler/query/figures';
-import { plain } from '@kronicler/query/plain-text';
-import { formatIsoTime } from '@kronicler/query/time';
+import { formatDuration } from '@kronicler/text/duration';
+import { formatShare } from '@kronicler/text/figures';
+import { plain } from '@kronicler/text/plain-text';
+import { formatIsoTime } from '@kronicler/text/time';
 import type { ComponentChildren, VNode } from 'preact';
 import { callLink, change, functionLink, useAddress } from '../data/address.ts';
 import type { Answer } from '../data/api.ts';

@@ -9,7 +9,7 @@ import {
   takeText,
   takeVarint,
   written,
-} from '@kronicler/store/bytes';
+} from '@kronicler/store/format';
 
 export type Value = number | bigint | string | ArrayLike<Value>;
 /** Names and types, in order. */

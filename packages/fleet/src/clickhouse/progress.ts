@@ -1,8 +1,8 @@
 /** The server's record of a stream: its labels, and how much of it has arrived. It is written after what it vouches for. */
 import type { RunLabels } from '@kronicler/query';
-import { joinEpoch, splitEpoch } from '@kronicler/store/heads';
-import type { Holding } from '@kronicler/store/tail/holdings';
-import { type Position, START } from '@kronicler/store/tail/position';
+import { joinEpoch, splitEpoch } from '@kronicler/store/format';
+import type { Holding } from '@kronicler/store/tail';
+import { type Position, START } from '@kronicler/store/tail';
 import type { Connection } from './connection.ts';
 import { keyOfStream } from './keys.ts';
 import type { Value } from './native.ts';

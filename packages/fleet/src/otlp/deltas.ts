@@ -9,7 +9,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Counter, type Counts, countKey } from '@kronicler/query/counters/counts';
 import type { StoreCounters } from '@kronicler/query/counters/of-store';
-import { Ledger, type Version } from '@kronicler/store/tail/ledger';
+import { Ledger, type Version } from '@kronicler/store/tail';
 import { FleetError, reasonOf } from '../fleet-error.ts';
 import { encodeMetrics, type MetricsRequest } from './metrics.ts';
 import { Undelivered, type Verdict } from './receiver.ts';

@@ -1,5 +1,5 @@
 /** As much of Protocol Buffers as OTLP needs. A message is its fields' bytes, one after another. */
-import { createSink, cursorOver, putVarint, skip, takeVarint, written } from '@kronicler/store/bytes';
+import { createSink, cursorOver, putVarint, skip, takeVarint, written } from '@kronicler/store/format';
 
 const [VARINT, FIXED_64, SIZED, FIXED_32] = [0, 1, 2, 5];
 

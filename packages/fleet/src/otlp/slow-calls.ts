@@ -2,13 +2,10 @@
 import type { Call, RunLabels } from '@kronicler/query';
 import { Functions } from '@kronicler/query/local/functions';
 import { callOf } from '@kronicler/query/row';
-import { floorMs } from '@kronicler/store/block';
-import { findCallTrees, type TreeRoot } from '@kronicler/store/call-trees';
-import type { BlockEntry } from '@kronicler/store/catalog';
-import type { Segment } from '@kronicler/store/segment';
-import { findSlowestRows } from '@kronicler/store/slowest-rows';
-import { finish } from '@kronicler/store/steps';
-import { scratchBlock } from '@kronicler/store/tail/pieces';
+import { floorMs } from '@kronicler/store/format';
+import type { BlockEntry, Segment } from '@kronicler/store/reading';
+import { findCallTrees, findSlowestRows, finish, type TreeRoot } from '@kronicler/store/reading';
+import { scratchBlock } from '@kronicler/store/tail';
 
 export interface SlowTree extends TreeRoot<Call> {
   call: Call;

@@ -1,10 +1,17 @@
 /** Rows as the columns of the calls table. The work on each row uses 32-bit halves: a bigint costs ten times as much. */
-import { normaliseMessage } from '@kronicler/query/error-groups';
-import { type Block, floorMs } from '@kronicler/store/block';
-import { createSink, putText, reserve, type Sink, written } from '@kronicler/store/bytes';
-import { BLOCK_ROWS } from '@kronicler/store/heads';
-import { bucketOf } from '@kronicler/store/histogram';
-import { ROW_ERROR } from '@kronicler/store/writing';
+import { normaliseMessage } from '@kronicler/query/statistics/error-groups';
+import {
+  BLOCK_ROWS,
+  type Block,
+  bucketOf,
+  createSink,
+  floorMs,
+  putText,
+  reserve,
+  type Sink,
+  written,
+} from '@kronicler/store/format';
+import { ROW_ERROR } from '@kronicler/store/rows';
 import { bytesOf, encodeBlock, putWide } from '../clickhouse/native.ts';
 import type { Progress } from '../clickhouse/progress.ts';
 import { TABLES } from '../clickhouse/tables.ts';

@@ -4,9 +4,8 @@
  * count from where the last one may have reached, and stand beside the old ones. Shippers of one folder agree on
  * generations through a ledger, which each writes before it sends.
  */
-import type { Stream } from '@kronicler/store/heads';
-import { emptyHolding, type Holding, missingFrom } from '@kronicler/store/tail/holdings';
-import { furthest, isPast, type Position } from '@kronicler/store/tail/position';
+import type { Stream } from '@kronicler/store/format';
+import { emptyHolding, furthest, type Holding, isPast, missingFrom, type Position } from '@kronicler/store/tail';
 import type { Progress } from '../clickhouse/progress.ts';
 
 export interface Generation {

@@ -1,6 +1,7 @@
 /** Turns a segment's ids into the fleet's keys, and sees that the server learns what each key stands for. */
-import type { Dictionary } from '@kronicler/store/id-map';
-import type { Site } from '@kronicler/store/writing';
+
+import type { Site } from '@kronicler/store/rows';
+import type { Dictionary } from '@kronicler/store/writing';
 import { keyOfFunction, keyOfPath } from '../clickhouse/keys.ts';
 import type { Outbox } from './outbox.ts';
 

@@ -1,9 +1,8 @@
 /** Sends the windows of a stream that have changed. Each record replaces any that counted fewer calls. */
-import * as field from '@kronicler/store/cells';
-import { PATHS_PAGE, SITES_PAGE } from '@kronicler/store/pages';
-import { forEachResources } from '@kronicler/store/resources';
-import { forEachCell } from '@kronicler/store/rollup';
-import { forEachSite } from '@kronicler/store/tail/site-cells';
+
+import * as field from '@kronicler/store/format';
+import { forEachCell, forEachResources, PATHS_PAGE, SITES_PAGE } from '@kronicler/store/format';
+import { forEachSite } from '@kronicler/store/tail';
 import type { Progress } from '../clickhouse/progress.ts';
 import { RESOURCE_FIELDS } from '../clickhouse/tables.ts';
 import type { Names } from './names.ts';

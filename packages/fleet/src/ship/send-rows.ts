@@ -1,9 +1,8 @@
 /** Sends a stream's rows, tallies and stalls. Each has its number in the stream as its key. */
-import { createBlock } from '@kronicler/store/block';
-import { EVERYTHING } from '@kronicler/store/block-decoder';
-import type { Segment } from '@kronicler/store/segment';
-import type { Holding } from '@kronicler/store/tail/holdings';
-import { endOf, furthest, isPast } from '@kronicler/store/tail/position';
+import { createBlock, EVERYTHING } from '@kronicler/store/format';
+import type { Segment } from '@kronicler/store/reading';
+import type { Holding } from '@kronicler/store/tail';
+import { endOf, furthest, isPast } from '@kronicler/store/tail';
 import { keyOfFunction } from '../clickhouse/keys.ts';
 import type { Progress } from '../clickhouse/progress.ts';
 import { encodeStack } from '../clickhouse/stall-stack.ts';

@@ -2,11 +2,10 @@
  * Ships a store to ClickHouse. The server's record of each stream says where to carry on from, and everything that is
  * sent can be sent again without harm, so a pass may fail, be killed or run beside another at any point.
  */
-import { StoreReader, Vanished } from '@kronicler/store/reader';
-import type { Segment } from '@kronicler/store/segment';
-import { type Holding, holdingsOf } from '@kronicler/store/tail/holdings';
-import { Ledger, type Version } from '@kronicler/store/tail/ledger';
-import { furthest, isPast } from '@kronicler/store/tail/position';
+
+import type { Segment } from '@kronicler/store/reading';
+import { StoreReader, Vanished } from '@kronicler/store/reading';
+import { furthest, type Holding, holdingsOf, isPast, Ledger, type Version } from '@kronicler/store/tail';
 import type { Address } from '../clickhouse/address.ts';
 import { Connection } from '../clickhouse/connection.ts';
 import { keyOfStream } from '../clickhouse/keys.ts';

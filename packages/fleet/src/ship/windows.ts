@@ -1,18 +1,32 @@
 /** Adds up each minute, hour and day of a stream that has gained calls, whole, from what the store holds. */
 import { functionKey } from '@kronicler/query/filter';
-import { floorMs } from '@kronicler/store/block';
-import { leavesOf } from '@kronicler/store/catalog';
-import { DAY_LEVEL, HOUR_LEVEL, LEVEL_MS, MINUTE_LEVEL } from '@kronicler/store/heads';
-import { type Dictionary, IdMap } from '@kronicler/store/id-map';
-import { MergedDictionary } from '@kronicler/store/merged-dictionary';
-import { PATHS_PAGE, type Pages, pagesOf, SITES_PAGE } from '@kronicler/store/pages';
-import { type Addend, forEachCell } from '@kronicler/store/rollup';
-import { sumInSteps } from '@kronicler/store/rollup-parents';
-import type { Segment } from '@kronicler/store/segment';
-import { finish } from '@kronicler/store/steps';
-import { type Holding, liesFrom } from '@kronicler/store/tail/holdings';
-import { type Piece, piecesOf, scratchBlock } from '@kronicler/store/tail/pieces';
-import { endOf, isPast, type Position } from '@kronicler/store/tail/position';
+import {
+  type Addend,
+  DAY_LEVEL,
+  floorMs,
+  forEachCell,
+  HOUR_LEVEL,
+  LEVEL_MS,
+  MINUTE_LEVEL,
+  PATHS_PAGE,
+  type Pages,
+  pagesOf,
+  SITES_PAGE,
+  sumInSteps,
+} from '@kronicler/store/format';
+import type { Segment } from '@kronicler/store/reading';
+import { finish, leavesOf } from '@kronicler/store/reading';
+import {
+  endOf,
+  type Holding,
+  isPast,
+  liesFrom,
+  type Piece,
+  type Position,
+  piecesOf,
+  scratchBlock,
+} from '@kronicler/store/tail';
+import { type Dictionary, IdMap, MergedDictionary } from '@kronicler/store/writing';
 
 export interface WindowSum {
   level: number;

@@ -2,7 +2,7 @@
  * Covers a range with the widest rollups that fit it, and with rows at its edges. A stream that lacks the rows or the
  * narrow rollups of an edge, because they were never shipped or have expired, is rounded to those that it has.
  */
-import { DAY_LEVEL, LEVEL_MS } from '@kronicler/store/heads';
+import { DAY_LEVEL, LEVEL_MS } from '@kronicler/store/format';
 import { all, among, any, between, whole } from '../clickhouse/sql.ts';
 import { FAILED, from, type Selection, type Span, startsBetween } from './selection.ts';
 

@@ -1,6 +1,6 @@
 /** The queries whose answers add up to groups. Each names its sums as `Part` does. */
 import type { Grouping } from '@kronicler/query';
-import { ROW_RETURNED_PROMISE, ROW_UNFINISHED } from '@kronicler/store/writing';
+import { ROW_RETURNED_PROMISE, ROW_UNFINISHED } from '@kronicler/store/rows';
 import { all, any } from '../clickhouse/sql.ts';
 import { RESOURCE_FIELDS } from '../clickhouse/tables.ts';
 import { bucketAt, type Cover, MIDDLE_MS, START_MS } from './cover.ts';

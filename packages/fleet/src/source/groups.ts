@@ -1,6 +1,6 @@
 /** Sums by function and by slice. The server adds up rollups, rows and tallies apart, and the three are joined here. */
 import type { Group, Grouping, Groups, Histogram } from '@kronicler/query';
-import { addResources, type Resources } from '@kronicler/store/resources';
+import { addResources, type Resources } from '@kronicler/store/format';
 import { progressByKey } from '../clickhouse/progress.ts';
 import { RESOURCE_FIELDS } from '../clickhouse/tables.ts';
 import type { Cover } from './cover.ts';

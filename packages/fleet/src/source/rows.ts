@@ -1,8 +1,7 @@
 /** Rows, a page at a time: by run in the order of starting, and within a thread in the order in which they ended. */
 import type { RowChunk, RowRange, RowStream, RunLabels } from '@kronicler/query';
-import { createRows } from '@kronicler/store/block';
-import { BLOCK_ROWS, type Path, splitEpoch } from '@kronicler/store/heads';
-import type { Site } from '@kronicler/store/writing';
+import { BLOCK_ROWS, createRows, type Path, splitEpoch } from '@kronicler/store/format';
+import type { Site } from '@kronicler/store/rows';
 import { all, any, between } from '../clickhouse/sql.ts';
 import { from, type Selection } from './selection.ts';
 import { CALL_COLUMNS, runsOf, type StoredCall } from './stored-call.ts';

@@ -1,6 +1,6 @@
 /** A record of the calls table, and the call that it is. */
 import type { Call, FunctionLabel, RunLabels } from '@kronicler/query';
-import { ROW_ERROR, ROW_RETURNED_PROMISE, ROW_UNFINISHED } from '@kronicler/store/writing';
+import { ROW_ERROR, ROW_RETURNED_PROMISE, ROW_UNFINISHED } from '@kronicler/store/rows';
 import { progressByKey } from '../clickhouse/progress.ts';
 import type { Selection } from './selection.ts';
 

@@ -1,6 +1,6 @@
 /** All the pages of one service and release, as one run in the store. */
 import type { Batch, WireSite } from '@kronicler/runtime/browser/wire';
-import { PATH_TRUNCATED, type StoreWriter } from '@kronicler/store/writing';
+import { PATH_TRUNCATED, type StoreWriter } from '@kronicler/store/rows';
 import type { Pages } from './pages.ts';
 
 const MAX_PATHS = 2 ** 15;

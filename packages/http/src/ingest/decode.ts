@@ -1,7 +1,7 @@
 /** Turns the bytes that anybody may have sent into a batch that is safe to store, or refuses them. */
 import type { Batch } from '@kronicler/runtime/browser/wire';
 import { maskName } from '@kronicler/runtime/engine/details/secrets';
-import { PATH_RECURSIVE, PATH_TRUNCATED, ROW_ERROR, ROW_RETURNED_PROMISE } from '@kronicler/store/writing';
+import { PATH_RECURSIVE, PATH_TRUNCATED, ROW_ERROR, ROW_RETURNED_PROMISE } from '@kronicler/store/rows';
 import { Refusal } from './refusal.ts';
 
 /** Twice what a page sends at most. */

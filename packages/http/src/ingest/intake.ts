@@ -1,6 +1,6 @@
 /** Decodes batches and stores them, within the limits on names. It runs in the ingest worker. */
 import { describeError, warn } from '@kronicler/runtime/warning';
-import { createWriter, type WriterOptions } from '@kronicler/store/writer';
+import { createWriter, type WriterOptions } from '@kronicler/store/writing';
 import { BrowserRun, keyOf } from './browser-run.ts';
 import { decodeBatch } from './decode.ts';
 import { Pages } from './pages.ts';

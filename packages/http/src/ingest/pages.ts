@@ -1,5 +1,5 @@
 /** Puts the calls of many pages on one clock, and their ids in one series. Only recent pages are remembered. */
-import { CALL_ID_LIMIT } from '@kronicler/store/writing';
+import { CALL_ID_LIMIT } from '@kronicler/store/rows';
 
 const MAX_REMEMBERED = 2 ** 15;
 /** A page's ids are given room in runs of this many, since a caller's row may come many batches after its callees'. */

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { isEnabled } from '@kronicler/config/environment';
-import { realClock } from '@kronicler/runtime/engine-loader';
+import { realClock } from '@kronicler/runtime/loading/engine-loader';
 import { checkOptions } from '../option-checks.ts';
 import { captureExpress, isExpress } from './express.ts';
 import { captureFastify, isFastify } from './fastify.ts';

@@ -1,5 +1,5 @@
 /** The names of requests. Nothing that a client sends is ever part of one. */
-import { loadEngine } from '@kronicler/runtime/engine-loader';
+import { loadEngine } from '@kronicler/runtime/loading/engine-loader';
 import type { RequestEngine } from '@kronicler/runtime/requests';
 import { warn } from '@kronicler/runtime/warning';
 

@@ -1,7 +1,7 @@
 /** One request, from its arrival to the end of its response. */
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
-import { loadEngine } from '@kronicler/runtime/engine-loader';
+import { loadEngine } from '@kronicler/runtime/loading/engine-loader';
 import type { RequestCall, RequestEngine } from '@kronicler/runtime/requests';
 import { siteNamed, UNMATCHED } from './names.ts';
 

@@ -5,7 +5,7 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { findRoot } from '@kronicler/config';
-import { fingerprint } from '../fingerprint.ts';
+import { fingerprint } from '../core/fingerprint.ts';
 
 function settingsFile(): string {
   return join(findRoot(process.cwd()), 'node_modules/.cache/kronicler/babel-loader');

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { CONFIG_FILE } from '@kronicler/config';
-import { loadHostSettings } from '../coverage.ts';
-import { fingerprint } from '../fingerprint.ts';
-import { isInModulePackage } from '../package-type.ts';
+import { loadHostSettings } from '../core/coverage.ts';
+import { fingerprint } from '../core/fingerprint.ts';
+import { isInModulePackage } from '../core/package-type.ts';
 import { createPlanner, warnOfOtherTree } from '../tree/planner.ts';
 import { applyPlan } from './apply.ts';
 import { dialectOf } from './dialect.ts';

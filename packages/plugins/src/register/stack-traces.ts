@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import Module, { syncBuiltinESMExports } from 'node:module';
 import { pathToFileURL } from 'node:url';
-import { SCRIPT_FILE } from '../core.ts';
+import { SCRIPT_FILE } from '../core/rewriter.ts';
 import { lendOnce } from './lend-source.ts';
 import type { Sources } from './sources.ts';
 

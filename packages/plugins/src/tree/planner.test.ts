@@ -10,7 +10,7 @@ vi.mock('@kronicler/transform/analyse/lazy-parser', async (original) => {
 });
 
 // It finds the built package, which the sources are not in.
-vi.mock('../own-package.ts', () => ({ isOwnFile: () => false }));
+vi.mock('../core/own-package.ts', () => ({ isOwnFile: () => false }));
 
 test('a file is parsed only if it has a marker or a glob matches it', () => {
   const settings = loadSettings({ include: 'src/**' }, { environment: {} });

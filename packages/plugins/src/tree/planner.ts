@@ -1,7 +1,7 @@
 /** What the hosts that edit a tree share: settings in, plans out, warnings on standard error. */
 import type { Settings } from '@kronicler/config';
 import { type Plan, type PlanOptions, planFile } from '@kronicler/transform';
-import { createRewriter, needsParser, SCRIPT_FILE } from '../core.ts';
+import { createRewriter, needsParser, SCRIPT_FILE } from '../core/rewriter.ts';
 
 export interface PlannerOptions extends PlanOptions {
   /** The text to plan from, with every position kept, where our parser cannot read the file's own. */

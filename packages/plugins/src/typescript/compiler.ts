@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import type * as TS from 'typescript';
-import { ownRequire } from '../own-package.ts';
+import { ownRequire } from '../core/own-package.ts';
 
 export type Compiler = typeof TS;
 

@@ -1,7 +1,7 @@
 import type { Settings } from '@kronicler/config';
 import { type Plan, RUNTIME_MODULE } from '@kronicler/transform';
 import type * as TS from 'typescript';
-import { isInModulePackage } from '../package-type.ts';
+import { isInModulePackage } from '../core/package-type.ts';
 import { fileEdits } from '../tree/file-edits.ts';
 import { createPlanner, warn, warnOfOtherTree } from '../tree/planner.ts';
 import { applyEdits } from './apply.ts';

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import type { Settings } from '@kronicler/config';
 import { readFlag, readSwitch } from '@kronicler/config/environment';
 import type { Environment, Plugin, ResolvedConfig } from 'vite';
-import { distFile, ownRequire } from '../own-package.ts';
+import { distFile, ownRequire } from '../core/own-package.ts';
 import type { BrowserOptions } from './browser-options.ts';
 
 const RUNTIME_ID = '\0kronicler-browser-runtime';

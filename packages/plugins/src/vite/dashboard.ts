@@ -2,7 +2,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Settings } from '@kronicler/config';
 import type { Plugin, ViteDevServer } from 'vite';
-import { ownRequire } from '../own-package.ts';
+import { ownRequire } from '../core/own-package.ts';
 
 const PATH = '__kronicler';
 

@@ -4,7 +4,7 @@
  */
 import { RUNTIME_MODULE } from '@kronicler/transform';
 import type { Environment } from 'vite';
-import { distFile } from '../own-package.ts';
+import { distFile } from '../core/own-package.ts';
 
 /** Where `kronicler/runtime` leads, or `undefined` if Vite should resolve it as usual. */
 export function runtimeOfLibrary({ config }: Environment): { id: string; external: boolean } | undefined {

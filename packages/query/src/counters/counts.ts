@@ -1,6 +1,7 @@
 /** Counters that only grow, for a bounded number of functions. They are plain data, so that they can be kept as JSON. */
-import { randomId } from '@kronicler/store/folder';
-import { bucketStart } from '@kronicler/store/histogram';
+
+import { bucketStart } from '@kronicler/store/format';
+import { randomId } from '@kronicler/store/reading';
 import type { FunctionId } from '../filter.ts';
 
 /** The upper bounds of the buckets, from a microsecond to a minute. One more bucket holds the rest. */

@@ -2,7 +2,7 @@
  * Counters over any source, kept in memory. After the first reading, only the last two days are asked for, a day apart,
  * and only growth is taken, so days that expire take nothing away.
  */
-import { DAY_LEVEL, LEVEL_MS } from '@kronicler/store/heads';
+import { DAY_LEVEL, LEVEL_MS } from '@kronicler/store/format';
 import type { FunctionLabel } from '../answers.ts';
 import type { Filter } from '../filter.ts';
 import type { Grouping, Source } from '../source.ts';

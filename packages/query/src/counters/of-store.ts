@@ -2,15 +2,20 @@
  * Counts each call of a local store once, as it arrives, so that retention takes nothing away. The counts are kept in
  * the store's folder: they outlast a restart, and every process that reads them gives the same ones.
  */
-import { ERRORS, ROWS, TOTAL_NS, UNTIMED } from '@kronicler/store/cells';
-import { errorCode } from '@kronicler/store/folder';
-import type { StoreReader } from '@kronicler/store/reader';
-import type { Segment } from '@kronicler/store/segment';
-import { holdingsOf, missingFrom } from '@kronicler/store/tail/holdings';
-import { Ledger } from '@kronicler/store/tail/ledger';
-import { piecesOf } from '@kronicler/store/tail/pieces';
-import { furthest, isPast, type Position, START } from '@kronicler/store/tail/position';
-import { forEachSite } from '@kronicler/store/tail/site-cells';
+import { ERRORS, ROWS, TOTAL_NS, UNTIMED } from '@kronicler/store/format';
+import type { Segment, StoreReader } from '@kronicler/store/reading';
+import { errorCode } from '@kronicler/store/reading';
+import {
+  forEachSite,
+  furthest,
+  holdingsOf,
+  isPast,
+  Ledger,
+  missingFrom,
+  type Position,
+  piecesOf,
+  START,
+} from '@kronicler/store/tail';
 import {
   addGains,
   addToBuckets,

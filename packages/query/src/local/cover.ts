@@ -1,9 +1,15 @@
 /** Covers what a filter asks for with the widest rollups that fit, and with rows where none does. Nothing is met twice. */
-import { type Block, floorMs, type Tally } from '@kronicler/store/block';
-import { decodeGroups } from '@kronicler/store/block-decoder';
-import { type BlockEntry, leavesOf, type RollupNode } from '@kronicler/store/catalog';
-import { BLOCK_ROWS, HAS_WEIGHTS, LEVEL_MS } from '@kronicler/store/heads';
-import type { Segment } from '@kronicler/store/segment';
+import {
+  BLOCK_ROWS,
+  type Block,
+  decodeGroups,
+  floorMs,
+  HAS_WEIGHTS,
+  LEVEL_MS,
+  type Tally,
+} from '@kronicler/store/format';
+import type { Segment } from '@kronicler/store/reading';
+import { type BlockEntry, leavesOf, type RollupNode } from '@kronicler/store/reading';
 import type { Grouping } from '../source.ts';
 import { type Scope, scratchBlock } from './scope.ts';
 

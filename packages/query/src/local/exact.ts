@@ -2,13 +2,11 @@
  * Exact percentiles in flat memory. The histogram tells which bucket holds each rank, and a pass over the durations
  * then looks inside those buckets alone: it keeps their values if they are few, and narrows the bucket if not.
  */
-import { decodeDurations, decodeGroups } from '@kronicler/store/block-decoder';
-import { BLOCK_ROWS, HAS_WEIGHTS } from '@kronicler/store/heads';
-import { bucketOf, bucketStart } from '@kronicler/store/histogram';
-import { StoreError } from '@kronicler/store/store-error';
+import { BLOCK_ROWS, bucketOf, bucketStart, decodeDurations, decodeGroups, HAS_WEIGHTS } from '@kronicler/store/format';
+import { StoreError } from '@kronicler/store/reading';
 import { functionKey } from '../filter.ts';
-import { bucketAtRank, rankOf } from '../percentiles.ts';
 import type { Group, Grouping, Groups, Histogram } from '../source.ts';
+import { bucketAtRank, rankOf } from '../statistics/percentiles.ts';
 import { holdsSelectedPath } from './cover.ts';
 import { sumGroups } from './groups.ts';
 import { type Scope, scratchBlock } from './scope.ts';

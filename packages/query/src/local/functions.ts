@@ -1,5 +1,5 @@
 /** Numbers the functions that a question meets, since each segment has its own ids for them. */
-import type { Segment } from '@kronicler/store/segment';
+import type { Segment } from '@kronicler/store/reading';
 import type { FunctionLabel } from '../answers.ts';
 import type { Scope } from './scope.ts';
 

@@ -1,16 +1,29 @@
 /** Sums by function and by slice, from rollups and rows. */
-import { withRoom } from '@kronicler/store/block';
-import { cursorOver, Damage } from '@kronicler/store/bytes';
-import * as field from '@kronicler/store/cells';
-import { addCell, CELL, takeCell } from '@kronicler/store/cells';
-import { bucketOf } from '@kronicler/store/histogram';
-import { HISTOGRAMS_PAGE, type Pages, SITES_PAGE } from '@kronicler/store/pages';
-import { addResources, forEachResources, type Resources, resourcesOf } from '@kronicler/store/resources';
-import { clearCells, createCellTable, forEachCell } from '@kronicler/store/rollup';
-import { checkRows } from '@kronicler/store/rollup-check';
-import { totalRows } from '@kronicler/store/row-totals';
-import { percentilesOf } from '../percentiles.ts';
+
+import * as field from '@kronicler/store/format';
+import {
+  addCell,
+  addResources,
+  bucketOf,
+  CELL,
+  checkRows,
+  clearCells,
+  createCellTable,
+  cursorOver,
+  Damage,
+  forEachCell,
+  forEachResources,
+  HISTOGRAMS_PAGE,
+  type Pages,
+  type Resources,
+  resourcesOf,
+  SITES_PAGE,
+  takeCell,
+  totalRows,
+  withRoom,
+} from '@kronicler/store/format';
 import type { Group, Grouping, Groups } from '../source.ts';
+import { percentilesOf } from '../statistics/percentiles.ts';
 import { type Coverer, cover, type Slice } from './cover.ts';
 import { Functions, NOT_SELECTED } from './functions.ts';
 import { Histograms, placeRows, tooMuch } from './histograms.ts';

@@ -2,11 +2,16 @@
  * The histograms of a question's groups. Rollups and rows are noted first and added later, group by group: going rollup
  * by rollup sweeps megabytes of buckets through the cache each time, and widens each histogram again and again.
  */
-import { withRoom } from '@kronicler/store/block';
-import { cursorOver, Damage } from '@kronicler/store/bytes';
-import { BLOCK_ROWS } from '@kronicler/store/heads';
-import { addHistogram, BUCKET_COUNT, bucketOf } from '@kronicler/store/histogram';
-import type { RowBatch } from '@kronicler/store/writing';
+import {
+  addHistogram,
+  BLOCK_ROWS,
+  BUCKET_COUNT,
+  bucketOf,
+  cursorOver,
+  Damage,
+  withRoom,
+} from '@kronicler/store/format';
+import type { RowBatch } from '@kronicler/store/rows';
 import type { Histogram } from '../source.ts';
 
 const NO_BUCKETS: Histogram = { first: 0, counts: new Float64Array(0) };

@@ -1,23 +1,25 @@
 /** Sums by call path, merged across segments. */
-import { Damage } from '@kronicler/store/bytes';
 import {
   CELL,
   COVERED_NS,
+  checkRows,
+  clearCells,
+  createCellTable,
+  Damage,
   ERRORS,
   EXTRA_WEIGHT,
+  forEachCell,
   HIDDEN_NS,
+  PATHS_PAGE,
   ROWS,
+  SITES_PAGE,
   TOTAL_NS,
+  totalRows,
   UNTIMED,
   WAITING_NS,
-} from '@kronicler/store/cells';
-import { IdMap } from '@kronicler/store/id-map';
-import { MergedDictionary } from '@kronicler/store/merged-dictionary';
-import { PATHS_PAGE, SITES_PAGE } from '@kronicler/store/pages';
-import { clearCells, createCellTable, forEachCell } from '@kronicler/store/rollup';
-import { checkRows } from '@kronicler/store/rollup-check';
-import { totalRows } from '@kronicler/store/row-totals';
-import type { Segment } from '@kronicler/store/segment';
+} from '@kronicler/store/format';
+import type { Segment } from '@kronicler/store/reading';
+import { IdMap, MergedDictionary } from '@kronicler/store/writing';
 import type { FunctionLabel } from '../answers.ts';
 import { functionKey } from '../filter.ts';
 import type { PathSums, Paths } from '../source.ts';

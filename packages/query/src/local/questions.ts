@@ -1,8 +1,8 @@
 /** The questions that the toolkit asks without awaiting. */
 import type { Stats, StatsOptions, Tree } from '../answers.ts';
 import type { Filter } from '../filter.ts';
-import { finishStats, statsGrouping } from '../stats.ts';
-import { finishTree } from '../tree.ts';
+import { finishStats, statsGrouping } from '../statistics/stats.ts';
+import { finishTree } from '../statistics/tree.ts';
 import type { LocalSource } from './source.ts';
 
 export function statsNow(source: LocalSource, filter: Filter = {}, options: StatsOptions = {}): Stats {

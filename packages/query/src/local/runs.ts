@@ -1,6 +1,6 @@
-import { leavesOf } from '@kronicler/store/catalog';
+import { leavesOf } from '@kronicler/store/reading';
 import type { RunSummary, Runs } from '../answers.ts';
-import { byStart } from '../strays.ts';
+import { byStart } from '../statistics/strays.ts';
 import type { Scope } from './scope.ts';
 
 export function listRuns(scope: Scope): Runs {

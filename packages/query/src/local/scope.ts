@@ -1,13 +1,12 @@
 /** A filter, resolved against the segments of one snapshot. */
 import { basename } from 'node:path';
-import { type Block, createBlock } from '@kronicler/store/block';
-import { type BlockEntry, leavesOf } from '@kronicler/store/catalog';
-import { HAS_FAILED_ROWS, splitEpoch } from '@kronicler/store/heads';
-import type { Segment } from '@kronicler/store/segment';
-import { ROW_ERROR, type Run } from '@kronicler/store/writing';
+import { type Block, createBlock, HAS_FAILED_ROWS, splitEpoch } from '@kronicler/store/format';
+import type { Segment } from '@kronicler/store/reading';
+import { type BlockEntry, leavesOf } from '@kronicler/store/reading';
+import { ROW_ERROR, type Run } from '@kronicler/store/rows';
 import type { Notices } from '../answers.ts';
 import { type Filter, type FunctionId, functionTest, selectsFunctions, testsRows } from '../filter.ts';
-import { byStart, isFuture } from '../strays.ts';
+import { byStart, isFuture } from '../statistics/strays.ts';
 
 interface Span {
   minMs: number;

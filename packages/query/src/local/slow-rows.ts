@@ -1,8 +1,6 @@
-import { floorMs } from '@kronicler/store/block';
-import { findCallTrees, type TreeRoot } from '@kronicler/store/call-trees';
-import type { Segment } from '@kronicler/store/segment';
-import { findSlowestRows } from '@kronicler/store/slowest-rows';
-import { finish } from '@kronicler/store/steps';
+import { floorMs } from '@kronicler/store/format';
+import type { Segment } from '@kronicler/store/reading';
+import { findCallTrees, findSlowestRows, finish, type TreeRoot } from '@kronicler/store/reading';
 import type { Call, SlowestOptions } from '../answers.ts';
 import type { FunctionId } from '../filter.ts';
 import { callOf } from '../row.ts';

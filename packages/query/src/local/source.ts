@@ -1,9 +1,8 @@
 /** The store in a folder, as a source. Unlike other sources, it answers synchronously. */
 import { resolve } from 'node:path';
-import { HAS_DETAILS } from '@kronicler/store/heads';
-import { type Snapshot, StoreReader } from '@kronicler/store/reader';
+import { HAS_DETAILS } from '@kronicler/store/format';
+import { type Snapshot, StoreReader } from '@kronicler/store/reading';
 import type { Notices, Row, Runs, SlowestOptions, Stalls } from '../answers.ts';
-import { groupErrors } from '../error-groups.ts';
 import type { Filter } from '../filter.ts';
 import { rowOf } from '../row.ts';
 import type {
@@ -17,6 +16,7 @@ import type {
   SlowRows,
   Source,
 } from '../source.ts';
+import { groupErrors } from '../statistics/error-groups.ts';
 import { exactGroups } from './exact.ts';
 import { sumGroups } from './groups.ts';
 import { sumPaths } from './paths.ts';

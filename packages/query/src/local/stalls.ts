@@ -1,4 +1,4 @@
-import type { StallHead } from '@kronicler/store/heads';
+import type { StallHead } from '@kronicler/store/format';
 import type { StallReport, Stalls } from '../answers.ts';
 import type { Scope } from './scope.ts';
 

@@ -4,7 +4,7 @@
  */
 
 import { SITE_ASYNC, SITE_GENERATOR, SITE_SETTLE } from '@kronicler/config/site-flags';
-import { ROW_ERROR, ROW_RETURNED_PROMISE } from '@kronicler/store/writing';
+import { ROW_ERROR, ROW_RETURNED_PROMISE } from '@kronicler/store/rows';
 import type { FrameV1 } from '../contract.ts';
 import { Hand, waiterFor, watchAsyncIterable, watchIterable, watchResource } from '../engine/stand-ins.ts';
 import { deriveSettled, followResult, is, isThenable } from './follow.ts';

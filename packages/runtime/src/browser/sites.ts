@@ -1,5 +1,5 @@
 /** The page's sites and call paths. Like all that a probe reaches, it calls no method that a page could have patched. */
-import { PATH_RECURSIVE, PATH_TRUNCATED } from '@kronicler/store/writing';
+import { PATH_RECURSIVE, PATH_TRUNCATED } from '@kronicler/store/rows';
 
 export interface Site {
   /** Its file and name, which is also its key among a path's children. */

@@ -4,8 +4,14 @@
  */
 import { setInterval } from 'node:timers';
 import { threadId, Worker } from 'node:worker_threads';
-import { type Flusher, type FlusherProgram, type Handover, STACK_QUERY, type WorkerData } from '../handover.ts';
-import { requireHeadroom } from '../headroom.ts';
+import { requireHeadroom } from '../loading/headroom.ts';
+import {
+  type Flusher,
+  type FlusherProgram,
+  type Handover,
+  STACK_QUERY,
+  type WorkerData,
+} from '../shared-memory/handover.ts';
 import {
   BELL,
   FLUSH_INTERVAL_MS,
@@ -21,12 +27,12 @@ import {
   WORKER_RUNNING,
   WORKER_STARTING,
   WORKER_STATE,
-} from '../layout.ts';
-import { heartbeatTable, heartbeatTime, setHeartbeat } from '../threads.ts';
+} from '../shared-memory/layout.ts';
+import { heartbeatTable, heartbeatTime, setHeartbeat } from '../shared-memory/threads.ts';
 import { describeError, warn } from '../warning.ts';
-import { originNs } from './clock.ts';
-import { drainer, exiting } from './drain.ts';
-import { control, memory, settings, surroundings, tops } from './start-up.ts';
+import { originNs } from './probes/clock.ts';
+import { drainer, exiting } from './probes/drain.ts';
+import { control, memory, settings, surroundings, tops } from './probes/start-up.ts';
 
 /** The longest that the application is held up: at exit, or by `KRONICLER_OVERFLOW=wait` with no progress. */
 const WAIT_LIMIT_MS = 5000;

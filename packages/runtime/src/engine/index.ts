@@ -2,22 +2,22 @@
 import { SITE_FRAMED, SITE_MARKED, SITE_OPTIONS, SITE_RELAY } from '@kronicler/config/site-flags';
 import type { Enter } from '../contract.ts';
 import type { Checkpoint, HandFrame } from '../engine-api.ts';
-import { TOP } from '../layout.ts';
 import { runId } from '../run-id.ts';
-import { governedEntry, running, timedEntry } from './calls.ts';
-import { originNs } from './clock.ts';
+import { TOP } from '../shared-memory/layout.ts';
 import { detailedEntry } from './details/entries.ts';
 import { flushNow, flushThread } from './flushing.ts';
-import type { Frame } from './frame.ts';
-import { enterRelay, frameEntry } from './frame-entries.ts';
 import { start } from './lifetime.ts';
+import { governedEntry, running, timedEntry } from './probes/calls.ts';
+import { originNs } from './probes/clock.ts';
+import type { Frame } from './probes/frame.ts';
+import { enterRelay, frameEntry } from './probes/frame-entries.ts';
+import { memory, settings, surroundings, tops } from './probes/start-up.ts';
 import { dropCall, registerSite } from './sites.ts';
-import { memory, settings, surroundings, tops } from './start-up.ts';
 import { deliver } from './subscribers.ts';
 
-export { exit } from './calls.ts';
 export { openBlock } from './details/block.ts';
 export { record } from './details/root-call.ts';
+export { exit } from './probes/calls.ts';
 export { beginRequest, requestSite } from './request-call.ts';
 export { subscribe } from './subscribers.ts';
 

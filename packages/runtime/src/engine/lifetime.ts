@@ -1,9 +1,9 @@
 /** Ties the engine to the life of the thread. It installs no signal listener, since one changes how a process dies. */
-import { ROW_ERROR, ROW_UNFINISHED } from '@kronicler/store/writing';
-import { unwindTo } from './calls.ts';
+import { ROW_ERROR, ROW_UNFINISHED } from '@kronicler/store/rows';
 import { drainAtExit, startDraining } from './flushing.ts';
+import { unwindTo } from './probes/calls.ts';
+import { surroundings } from './probes/start-up.ts';
 import { shipAtExit, startShipping } from './shipping.ts';
-import { surroundings } from './start-up.ts';
 import { deliver } from './subscribers.ts';
 
 /** Calls still on the stack in the event loop lost their exit probes to a stack overflow. */

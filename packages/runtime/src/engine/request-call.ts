@@ -1,13 +1,13 @@
 /** A request, as a frame that middleware drives. */
 import { SITE_ASYNC, SITE_MARKED, SITE_RELAY } from '@kronicler/config/site-flags';
-import { DROPPED, MAX_PATH_DEPTH, TOP } from '../layout.ts';
 import type { RequestCall } from '../requests.ts';
-import { running } from './calls.ts';
-import { type Frame, takeFrame } from './frame.ts';
-import { childPath } from './paths.ts';
+import { DROPPED, MAX_PATH_DEPTH, TOP } from '../shared-memory/layout.ts';
+import { running } from './probes/calls.ts';
+import { type Frame, takeFrame } from './probes/frame.ts';
+import { childPath } from './probes/paths.ts';
+import { currentCallId, currentPath, LAST_SLOT, nextCallId } from './probes/stack.ts';
+import { counts, stackWords, tops } from './probes/start-up.ts';
 import { registerSite } from './sites.ts';
-import { currentCallId, currentPath, LAST_SLOT, nextCallId } from './stack.ts';
-import { counts, stackWords, tops } from './start-up.ts';
 
 const REQUEST_FLAGS = SITE_ASYNC | SITE_MARKED;
 

@@ -6,7 +6,7 @@ import { type Environment, readFlag, readSwitch } from '@kronicler/config/enviro
 import { SHIPPER_ENDED, SHIPPER_RUNNING, type ShipperHandover } from '@kronicler/config/shipper-handover';
 import { describeError, warn } from '../warning.ts';
 import { findFleetProgram } from './fleet-program.ts';
-import { settings, surroundings } from './start-up.ts';
+import { settings, surroundings } from './probes/start-up.ts';
 
 /** Threads inherit it, so those that this one starts do not ship too. */
 const STARTED = 'kronicler.shipper.v1';

@@ -1,13 +1,13 @@
 /** The thread's sites. Evaluating a module again, as hot reload and test runners do, finds the same ones. */
 
 import { SITE_MARKED } from '@kronicler/config/site-flags';
-import type { Site } from '@kronicler/store/writing';
-import { DROPPED, MAX_NAME_LENGTH, MAX_SITES, SITE_COUNT } from '../layout.ts';
-import { readSite } from '../site-text.ts';
-import { putByteText, toByteText } from '../utf8.ts';
+import type { Site } from '@kronicler/store/rows';
+import { DROPPED, MAX_NAME_LENGTH, MAX_SITES, SITE_COUNT } from '../shared-memory/layout.ts';
+import { readSite } from '../shared-memory/site-text.ts';
+import { putByteText, toByteText } from '../shared-memory/utf8.ts';
 import { warn } from '../warning.ts';
 import { maskName } from './details/secrets.ts';
-import { control, counts, memory } from './start-up.ts';
+import { control, counts, memory } from './probes/start-up.ts';
 
 const text = memory.siteText;
 const ends = memory.siteTextEnds;

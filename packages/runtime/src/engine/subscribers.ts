@@ -1,19 +1,19 @@
 /** Hands ended calls to code on this thread. It reads the ring behind the probes, with a position of its own. */
 import { clearInterval, setInterval } from 'node:timers';
-import { CALL_ID_LIMIT, ROW_ERROR, type RowBatch, type RowDetails } from '@kronicler/store/writing';
+import { CALL_ID_LIMIT, ROW_ERROR, type RowBatch, type RowDetails } from '@kronicler/store/rows';
 import type { Call, Subscribed, Subscriber } from '../engine-api.ts';
 import { createRecordReader } from '../flusher/records.ts';
 import { createWallClock, type WallClock } from '../flusher/wall-clock.ts';
-import { BATCH_RECORDS, DIVERTED, FLUSH_INTERVAL_MS, HEAD, RING_RECORDS } from '../layout.ts';
-import { originNs } from './clock.ts';
+import { BATCH_RECORDS, DIVERTED, FLUSH_INTERVAL_MS, HEAD, RING_RECORDS } from '../shared-memory/layout.ts';
 import { reportHook } from './details/hooks.ts';
 import { flushNow, hasHeadroom } from './flushing.ts';
-import { suspendSampling } from './governor.ts';
-import { parentOf, siteOfPath } from './paths.ts';
-import { ringWatcher } from './ring.ts';
+import { originNs } from './probes/clock.ts';
+import { suspendSampling } from './probes/governor.ts';
+import { parentOf, siteOfPath } from './probes/paths.ts';
+import { ringWatcher } from './probes/ring.ts';
+import { nextCallId } from './probes/stack.ts';
+import { control, memory, surroundings } from './probes/start-up.ts';
 import { describeSite } from './sites.ts';
-import { nextCallId } from './stack.ts';
-import { control, memory, surroundings } from './start-up.ts';
 
 const SCAN_ROWS = 4096;
 /** Calls that subscribers made are remembered by their ids, for this many deliveries. */

@@ -1,7 +1,8 @@
 /** Moves one thread's ring, counts and dictionaries into the store. It runs in the worker, or on the thread itself. */
-import { createWriter } from '@kronicler/store/writer';
-import type { Stall } from '@kronicler/store/writing';
-import type { Flusher, Handover } from '../handover.ts';
+
+import type { Stall } from '@kronicler/store/rows';
+import { createWriter } from '@kronicler/store/writing';
+import type { Flusher, Handover } from '../shared-memory/handover.ts';
 import {
   COUNT_DUE,
   COUNT_FIELDS,
@@ -19,8 +20,8 @@ import {
   SITE_COUNT,
   TAIL,
   WARNED,
-} from '../layout.ts';
-import { readSite } from '../site-text.ts';
+} from '../shared-memory/layout.ts';
+import { readSite } from '../shared-memory/site-text.ts';
 import { describeError, warn } from '../warning.ts';
 import { createRecordReader } from './records.ts';
 import { describeRun } from './run-labels.ts';

@@ -1,4 +1,4 @@
-import type { RowBatch, RowDetails } from '@kronicler/store/writing';
+import type { RowBatch, RowDetails } from '@kronicler/store/rows';
 import {
   DETAILS_BYTES,
   EXTENSION_BUSY,
@@ -16,8 +16,8 @@ import {
   RECORD_START,
   RING_MASK,
   type SharedMemory,
-} from '../layout.ts';
-import { takeJson } from '../utf8.ts';
+} from '../shared-memory/layout.ts';
+import { takeJson } from '../shared-memory/utf8.ts';
 
 /** Copies records from `tail` into its rows, until `head` or until they are full. Returns the position reached. */
 export type RecordReader = (tail: number, head: number) => number;

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import type { Run } from '@kronicler/store/writing';
+import type { Run } from '@kronicler/store/rows';
 import { processStartNs, runId } from '../run-id.ts';
 
 export interface RunOrigin {

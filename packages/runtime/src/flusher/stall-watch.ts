@@ -1,5 +1,5 @@
 /** Notices, from the worker, that captured calls are holding the application's thread. */
-import type { Stall } from '@kronicler/store/writing';
+import type { Stall } from '@kronicler/store/rows';
 import {
   COUNT_FIELDS,
   LINKED_TOP,
@@ -12,7 +12,7 @@ import {
   SLOT_START,
   SLOT_WORDS,
   TOP,
-} from '../layout.ts';
+} from '../shared-memory/layout.ts';
 
 /** A deeper stack is reported by its outermost and innermost calls, half each. */
 const MAX_REPORTED_CALLS = 128;

@@ -1,7 +1,8 @@
 /** The flush worker's life: it sleeps until it is rung or a flush is due, and never returns to its event loop. */
 import { performance } from 'node:perf_hooks';
 import { parentPort, workerData } from 'node:worker_threads';
-import { type Handover, STACK_QUERY, type WorkerData } from '../handover.ts';
+import { spareClock, uptimeClock } from '../loading/spare-clock.ts';
+import { type Handover, STACK_QUERY, type WorkerData } from '../shared-memory/handover.ts';
 import {
   BATCH_RECORDS,
   BELL,
@@ -18,9 +19,8 @@ import {
   WORKER_RUNNING,
   WORKER_STARTING,
   WORKER_STATE,
-} from '../layout.ts';
-import { spareClock, uptimeClock } from '../spare-clock.ts';
-import { heartbeatTime, setHeartbeat } from '../threads.ts';
+} from '../shared-memory/layout.ts';
+import { heartbeatTime, setHeartbeat } from '../shared-memory/threads.ts';
 import { createFlusher } from './flusher.ts';
 import { watchForStalls } from './stall-watch.ts';
 

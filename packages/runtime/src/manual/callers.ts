@@ -1,7 +1,7 @@
 /** Finds the caller of a span or a wrapper where no probe has kept it on the stack. */
 import type { HandFrame } from '../engine-api.ts';
-import { loadEngine } from '../engine-loader.ts';
-import { builtIns } from '../thread-wide.ts';
+import { loadEngine } from '../loading/engine-loader.ts';
+import { builtIns } from '../loading/thread-wide.ts';
 import { functionOf, isTopLevelCode, isWhole, readStack } from './stack-clues.ts';
 
 type Entry = (...args: never[]) => unknown;

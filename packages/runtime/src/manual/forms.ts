@@ -1,4 +1,4 @@
-import { type CaptureOptions, checkOptions } from '../options.ts';
+import { type CaptureOptions, checkOptions } from './options.ts';
 import type { Capture } from './types.ts';
 import type { Method } from './wrapper.ts';
 

@@ -1,5 +1,5 @@
-import { realClock } from '../engine-loader.ts';
-import { builtIns } from '../thread-wide.ts';
+import { realClock } from '../loading/engine-loader.ts';
+import { builtIns } from '../loading/thread-wide.ts';
 
 let read: (() => number) | undefined;
 

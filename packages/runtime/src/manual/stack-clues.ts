@@ -2,7 +2,7 @@
  * Code that no plugin has seen has no probes at its awaits. For spans and wrappers in such code, V8's stack trace says
  * who the caller is. Reading it takes microseconds, so it has a budget, past which there is no answer.
  */
-import { builtIns } from '../thread-wide.ts';
+import { builtIns } from '../loading/thread-wide.ts';
 import { monotonicNs } from './monotonic.ts';
 
 const MAX_FRAMES = 64;

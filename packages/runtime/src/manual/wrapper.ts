@@ -2,11 +2,11 @@
 import { SITE_ASYNC, SITE_GENERATOR, SITE_MARKED, SITE_OPTIONS, SITE_SETTLE } from '@kronicler/config/site-flags';
 import type { Enter, FrameV1 } from '../contract.ts';
 import type { HandFrame } from '../engine-api.ts';
-import { loadEngine } from '../engine-loader.ts';
-import { type CaptureOptions, needsDetails } from '../options.ts';
-import { builtIns } from '../thread-wide.ts';
+import { loadEngine } from '../loading/engine-loader.ts';
+import { builtIns } from '../loading/thread-wide.ts';
 import type { Place } from './call-site.ts';
 import { follow, underCaller } from './callers.ts';
+import { type CaptureOptions, needsDetails } from './options.ts';
 
 export type Method = (this: unknown, ...args: unknown[]) => unknown;
 

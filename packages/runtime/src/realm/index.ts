@@ -4,10 +4,10 @@
  */
 import { type Environment, isEnabled } from '@kronicler/config/environment';
 import { type Engine, inertEngine } from '../engine-api.ts';
-import { requireHeadroom } from '../headroom.ts';
+import { requireHeadroom } from '../loading/headroom.ts';
+import { findThreadWide, realmKey, threadWide } from '../loading/thread-wide.ts';
 import type { Realm } from '../realm-api.ts';
-import { findThreadWide, realmKey, threadWide } from '../thread-wide.ts';
-import { heartbeatTable, otherThreadsFlushed } from '../threads.ts';
+import { heartbeatTable, otherThreadsFlushed } from '../shared-memory/threads.ts';
 import { describeError, warn } from '../warning.ts';
 import { detached } from './detached.ts';
 import { vm } from './host.ts';

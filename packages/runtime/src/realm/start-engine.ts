@@ -5,8 +5,8 @@
 import type { Environment } from '@kronicler/config/environment';
 import { type RuntimeSettings, readRuntimeSettings } from '@kronicler/config/runtime-settings';
 import type { Engine } from '../engine-api.ts';
-import { sharedMemory, WARNED } from '../layout.ts';
-import type { Surroundings } from '../surroundings.ts';
+import type { Surroundings } from '../loading/surroundings.ts';
+import { sharedMemory, WARNED } from '../shared-memory/layout.ts';
 import { warn } from '../warning.ts';
 import { canFlushHere } from './flusher-needs.ts';
 import { isNative } from './genuine.ts';

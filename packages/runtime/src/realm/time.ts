@@ -1,5 +1,5 @@
 /** A true clock and true timers, whatever a test has put in their place, and whenever. */
-import { spareClock, uptimeClock } from '../spare-clock.ts';
+import { spareClock, uptimeClock } from '../loading/spare-clock.ts';
 import { isNodesOwn } from './genuine.ts';
 import { loadBuiltIn, realProcess } from './host.ts';
 import { atLoad, substitute, unpatched } from './patches.ts';

@@ -1,7 +1,8 @@
 /** What a snapshot holds of each stream, for readers that follow streams rather than ask about times. */
-import type { BlockEntry, RollupNode } from '../catalog.ts';
-import type { Extent, StallHead, Stream } from '../heads.ts';
-import type { Segment } from '../segment.ts';
+
+import type { Extent, StallHead, Stream } from '../format/heads.ts';
+import type { BlockEntry, RollupNode } from '../reading/catalog.ts';
+import type { Segment } from '../reading/segment.ts';
 import { beginsBefore, endOf, furthest, type Position, START } from './position.ts';
 
 /** One stream's share of one segment. */

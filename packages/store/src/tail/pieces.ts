@@ -1,11 +1,12 @@
 /** Covers part of one stream with rollups: stored ones where they fit, and ones made from rows where none does. */
-import { BACKLOG_ROWS, Backlog } from '../backlog.ts';
-import { type Block, copyRow, createBlock, floorMs } from '../block.ts';
-import type { BlockEntry, RollupNode } from '../catalog.ts';
-import { DAY_LEVEL, LEVEL_MS, MINUTE_LEVEL } from '../heads.ts';
-import { type Pages, pagesOf } from '../pages.ts';
-import { isSound } from '../rollup-check.ts';
-import type { Segment } from '../segment.ts';
+
+import { type Block, copyRow, createBlock, floorMs } from '../format/block.ts';
+import { DAY_LEVEL, LEVEL_MS, MINUTE_LEVEL } from '../format/heads.ts';
+import { type Pages, pagesOf } from '../format/pages.ts';
+import type { BlockEntry, RollupNode } from '../reading/catalog.ts';
+import type { Segment } from '../reading/segment.ts';
+import { BACKLOG_ROWS, Backlog } from '../rollups/backlog.ts';
+import { isSound } from '../rollups/check.ts';
 import { type Holding, liesFrom, type Share } from './holdings.ts';
 import { beginsBefore, endOf, isPast, type Position } from './position.ts';
 

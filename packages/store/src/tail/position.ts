@@ -1,5 +1,5 @@
 /** A place in a stream. Rows and tallies are numbered apart, and keep their numbers through compaction. */
-import type { BlockHead } from '../heads.ts';
+import type { BlockHead } from '../format/heads.ts';
 
 export interface Position {
   row: number;

@@ -1,5 +1,5 @@
 /** How old files are, by a clock that may be wrong. */
-import { DAY_LEVEL, LEVEL_MS } from '../heads.ts';
+import { DAY_LEVEL, LEVEL_MS } from '../format/heads.ts';
 
 /** From inside the folder, a clock that jumped looks like a time in which nothing was written. */
 export const CLOCK_JUMP_MS: number = 300 * LEVEL_MS[DAY_LEVEL];

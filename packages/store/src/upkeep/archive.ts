@@ -1,14 +1,14 @@
 /** Rewrites segments as one that has their rollups, at a given coarseness, and of their rows only the slowest calls. */
-import { floorMs } from '../block.ts';
-import { EVERYTHING } from '../block-decoder.ts';
-import { findCallTrees, LEAST_KEPT_CALLEES, type TreeRoot } from '../call-trees.ts';
-import { type BlockEntry, leavesOf, type RollupNode } from '../catalog.ts';
-import { LEVEL_MS, type Losses } from '../heads.ts';
-import type { Addend } from '../rollup.ts';
-import { isSound } from '../rollup-check.ts';
-import { spanOf, sumInSteps } from '../rollup-parents.ts';
-import type { Segment } from '../segment.ts';
-import { findSlowestRows } from '../slowest-rows.ts';
+import { floorMs } from '../format/block.ts';
+import { EVERYTHING } from '../format/block-decoder.ts';
+import { LEVEL_MS, type Losses } from '../format/heads.ts';
+import { findCallTrees, LEAST_KEPT_CALLEES, type TreeRoot } from '../reading/call-trees.ts';
+import { type BlockEntry, leavesOf, type RollupNode } from '../reading/catalog.ts';
+import type { Segment } from '../reading/segment.ts';
+import { findSlowestRows } from '../reading/slowest-rows.ts';
+import { isSound } from '../rollups/check.ts';
+import { spanOf, sumInSteps } from '../rollups/parents.ts';
+import type { Addend } from '../rollups/rollup.ts';
 import { copyExtents } from './extents.ts';
 import type { Packer } from './packer.ts';
 

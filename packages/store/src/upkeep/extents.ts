@@ -1,8 +1,9 @@
 /** An archive's rows are gone, so it says which of each stream's rows and tallies its rollups stand for. */
-import { leavesOf } from '../catalog.ts';
-import type { Extent, Stream } from '../heads.ts';
-import type { Segment } from '../segment.ts';
-import type { SegmentWriter } from '../segment-writer.ts';
+
+import type { Extent, Stream } from '../format/heads.ts';
+import { leavesOf } from '../reading/catalog.ts';
+import type { Segment } from '../reading/segment.ts';
+import type { SegmentWriter } from '../writing/segment-writer.ts';
 
 /** Call it once the rollups that end at `fromMs` or later have been copied, and their damage has been met. */
 export function copyExtents(segments: Segment[], output: SegmentWriter, fromMs: number): void {

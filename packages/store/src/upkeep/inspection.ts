@@ -1,13 +1,13 @@
 /** Tells the segments that Kronicler wrote from whatever else has a name like theirs. It changes nothing. */
 import { closeSync, openSync } from 'node:fs';
 import { basename } from 'node:path';
-import { Damage } from '../bytes.ts';
 import { errorCode, statOf } from '../file-errors.ts';
 import { beginsWithEpochMs, listSegments, type SegmentFile } from '../folder.ts';
-import { FORMAT_VERSION, MAGIC, PREAMBLE_BYTES, SEGMENT_FRAME, versionOf } from '../frame.ts';
-import { type ReadBytes, readAt } from '../frame-reader.ts';
-import { frameAt, indexedFrames, walkFrames } from '../frame-walk.ts';
-import { takeSegmentHead } from '../heads.ts';
+import { Damage } from '../format/bytes.ts';
+import { FORMAT_VERSION, MAGIC, PREAMBLE_BYTES, SEGMENT_FRAME, versionOf } from '../format/frame.ts';
+import { takeSegmentHead } from '../format/heads.ts';
+import { type ReadBytes, readAt } from '../reading/frame-reader.ts';
+import { frameAt, indexedFrames, walkFrames } from '../reading/frame-walk.ts';
 
 export interface Inspection {
   /** By path: why it must be left as it is. */

@@ -1,12 +1,12 @@
 /** Copies rows, tallies and stalls out of segments into a new one, filling its blocks and merging dictionaries. */
-import { type Block, copyRow, createBlock, emptyBlock, MAX_BLOCK_SPAN_NS } from '../block.ts';
-import type { BlockEntry } from '../catalog.ts';
-import { detailBytes, MAX_BLOCK_DETAIL_BYTES } from '../details.ts';
-import { BLOCK_ROWS, type StallHead } from '../heads.ts';
-import { IdMap } from '../id-map.ts';
-import { MergedDictionary } from '../merged-dictionary.ts';
-import type { Segment } from '../segment.ts';
-import type { BlockOrigin, SegmentWriter } from '../segment-writer.ts';
+import { type Block, copyRow, createBlock, emptyBlock, MAX_BLOCK_SPAN_NS } from '../format/block.ts';
+import { detailBytes, MAX_BLOCK_DETAIL_BYTES } from '../format/details.ts';
+import { BLOCK_ROWS, type StallHead } from '../format/heads.ts';
+import type { BlockEntry } from '../reading/catalog.ts';
+import type { Segment } from '../reading/segment.ts';
+import { IdMap } from '../writing/id-map.ts';
+import { MergedDictionary } from '../writing/merged-dictionary.ts';
+import type { BlockOrigin, SegmentWriter } from '../writing/segment-writer.ts';
 
 const MAX_TALLIES = 16_384;
 const MAX_SHIFT_NS = MAX_BLOCK_SPAN_NS / 4;

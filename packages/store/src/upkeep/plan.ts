@@ -1,7 +1,7 @@
 /** Decides the next piece of upkeep from the names, sizes and ages of files alone. */
 import { statOf } from '../file-errors.ts';
 import { listSegments, type SegmentFile } from '../folder.ts';
-import { DAY_LEVEL, HOUR_LEVEL, LEVEL_MS, MINUTE_LEVEL } from '../heads.ts';
+import { DAY_LEVEL, HOUR_LEVEL, LEVEL_MS, MINUTE_LEVEL } from '../format/heads.ts';
 import { StoreError } from '../store-error.ts';
 import { agesOf } from './age.ts';
 

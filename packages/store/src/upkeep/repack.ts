@@ -1,7 +1,7 @@
 /** Rewrites segments of rows as one with full blocks, and makes its rollups afresh from the rows. */
-import { floorMs } from '../block.ts';
-import { EVERYTHING } from '../block-decoder.ts';
-import type { Segment } from '../segment.ts';
+import { floorMs } from '../format/block.ts';
+import { EVERYTHING } from '../format/block-decoder.ts';
+import type { Segment } from '../reading/segment.ts';
 import type { Packer } from './packer.ts';
 
 /** Leaves out what began before `fromMs`. Returns how many frames of calls were lost to damage. */

@@ -4,7 +4,6 @@
  */
 import { renameSync, rmSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
-import { Backlog } from '../backlog.ts';
 import { statOf } from '../file-errors.ts';
 import {
   begunMsOf,
@@ -15,10 +14,11 @@ import {
   type SegmentName,
   syncFolder,
 } from '../folder.ts';
-import type { Losses } from '../heads.ts';
-import { StoreReader } from '../reader.ts';
-import type { Segment } from '../segment.ts';
-import { SegmentWriter } from '../segment-writer.ts';
+import type { Losses } from '../format/heads.ts';
+import { StoreReader } from '../reading/reader.ts';
+import type { Segment } from '../reading/segment.ts';
+import { Backlog } from '../rollups/backlog.ts';
+import { SegmentWriter } from '../writing/segment-writer.ts';
 import { archive, isFullyRolledUp } from './archive.ts';
 import type { Lock } from './lock.ts';
 import { Packer } from './packer.ts';

@@ -14,8 +14,8 @@ import {
   STAGING_SUFFIX,
   unpackBatch,
 } from '../folder.ts';
-import { DAY_LEVEL, LEVEL_MS } from '../heads.ts';
-import { Vanished } from '../reader.ts';
+import { DAY_LEVEL, LEVEL_MS } from '../format/heads.ts';
+import { Vanished } from '../reading/reader.ts';
 import { type Inspection, inspectFolder } from './inspection.ts';
 import type { Lock } from './lock.ts';
 import { type Effort, type Job, nextJob, type Retention, type StoredFile, surveyFolder, tooOld } from './plan.ts';

@@ -1,9 +1,9 @@
 /** One call. It is found by its function, run and start, which stay the same when the store is compacted. */
-import { formatDuration } from '@kronicler/query/duration';
-import { formatAmount, formatCount, formatShare } from '@kronicler/query/figures';
-import { describeOmitted } from '@kronicler/query/left-out';
-import { plain } from '@kronicler/query/plain-text';
-import { formatIsoTime } from '@kronicler/query/time';
+import { formatDuration } from '@kronicler/text/duration';
+import { formatAmount, formatCount, formatShare } from '@kronicler/text/figures';
+import { describeOmitted } from '@kronicler/text/left-out';
+import { plain } from '@kronicler/text/plain-text';
+import { formatIsoTime } from '@kronicler/text/time';
 import type { VNode } from 'preact';
 import { Swatch } from '../../charts/plot.tsx';
 import { functionIn, functionLink, keyOf, linkTo, useAddress } from '../../data/address.ts';

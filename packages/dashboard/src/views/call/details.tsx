@@ -1,7 +1,7 @@
 /** What was recorded about one call. */
-import { formatDuration } from '@kronicler/query/duration';
-import { countOf, formatShare, signedBytes } from '@kronicler/query/figures';
-import { plain } from '@kronicler/query/plain-text';
+import { formatDuration } from '@kronicler/text/duration';
+import { countOf, formatShare, signedBytes } from '@kronicler/text/figures';
+import { plain } from '@kronicler/text/plain-text';
 import type { ComponentChildren, VNode } from 'preact';
 import { functionLink } from '../../data/address.ts';
 import { labelOf, placeOf } from '../../parts/labels.tsx';

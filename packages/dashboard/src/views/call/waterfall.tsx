@@ -1,7 +1,7 @@
 /** A call and the calls inside it, along its own stretch of time. */
-import { formatDuration } from '@kronicler/query/duration';
-import { countOf } from '@kronicler/query/figures';
-import { plain } from '@kronicler/query/plain-text';
+import { formatDuration } from '@kronicler/text/duration';
+import { countOf } from '@kronicler/text/figures';
+import { plain } from '@kronicler/text/plain-text';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Answer } from '../../data/api.ts';

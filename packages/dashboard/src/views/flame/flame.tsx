@@ -1,5 +1,5 @@
 import type { TreeNode } from '@kronicler/query';
-import { formatDuration } from '@kronicler/query/duration';
+import { formatDuration } from '@kronicler/text/duration';
 import type { VNode } from 'preact';
 import { change, functionIn, functionLink, keyOf, useAddress } from '../../data/address.ts';
 import type { Answer } from '../../data/api.ts';

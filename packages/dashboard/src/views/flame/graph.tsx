@@ -1,7 +1,7 @@
 /** Callers above, callees below, each as wide as its time. One frame is in the tab order, and the arrow keys move it. */
 import type { TreeNode } from '@kronicler/query';
-import { formatDuration } from '@kronicler/query/duration';
-import { countOf, formatCount, formatShare } from '@kronicler/query/figures';
+import { formatDuration } from '@kronicler/text/duration';
+import { countOf, formatCount, formatShare } from '@kronicler/text/figures';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { TooltipLine } from '../../charts/plot.tsx';

@@ -1,7 +1,7 @@
 import type { FunctionStats } from '@kronicler/query';
-import { formatDuration } from '@kronicler/query/duration';
-import { countOf, formatShare } from '@kronicler/query/figures';
-import { stepsFor } from '@kronicler/query/log-steps';
+import { stepsFor } from '@kronicler/query/charts/log-steps';
+import { formatDuration } from '@kronicler/text/duration';
+import { countOf, formatShare } from '@kronicler/text/figures';
 import type { VNode } from 'preact';
 import { CallsChart, perBucket } from '../../charts/calls-chart.tsx';
 import { HeatMap } from '../../charts/heat-map.tsx';

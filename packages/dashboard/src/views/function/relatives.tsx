@@ -1,6 +1,6 @@
 /** Who calls a function, and what it calls. */
 import type { TreeNode } from '@kronicler/query';
-import { formatShare } from '@kronicler/query/figures';
+import { formatShare } from '@kronicler/text/figures';
 import type { VNode } from 'preact';
 import { keyOf } from '../../data/address.ts';
 import type { Answer } from '../../data/api.ts';

@@ -1,7 +1,7 @@
 /** Two ways to divide the mean call: by whether it held the thread, and by whose code it was in. */
 import type { FunctionStats } from '@kronicler/query';
-import { formatDuration } from '@kronicler/query/duration';
-import { formatShare } from '@kronicler/query/figures';
+import { formatDuration } from '@kronicler/text/duration';
+import { formatShare } from '@kronicler/text/figures';
 import type { VNode } from 'preact';
 import { Swatch } from '../../charts/plot.tsx';
 import { Card } from '../../parts/card.tsx';

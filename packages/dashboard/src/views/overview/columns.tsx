@@ -1,6 +1,6 @@
 /** The columns of the table of functions. */
 import type { FunctionTotals, Thresholds } from '@kronicler/http/api/answers';
-import { formatDuration } from '@kronicler/query/duration';
+import { formatDuration } from '@kronicler/text/duration';
 import { Sparkline } from '../../charts/sparkline.tsx';
 import { callsColumn, durationColumn, errorsColumn, nameColumn } from '../../parts/columns.tsx';
 import { IconButton } from '../../parts/controls.tsx';

@@ -1,4 +1,4 @@
-import { countOf, formatCount } from '@kronicler/query/figures';
+import { countOf, formatCount } from '@kronicler/text/figures';
 import type { VNode } from 'preact';
 import { change, useAddress } from '../../data/address.ts';
 import { useScope, useThresholds } from '../../data/scope.ts';

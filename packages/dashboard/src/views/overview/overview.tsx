@@ -1,5 +1,5 @@
-import { formatDuration } from '@kronicler/query/duration';
-import { countOf, formatCount, formatShare } from '@kronicler/query/figures';
+import { formatDuration } from '@kronicler/text/duration';
+import { countOf, formatCount, formatShare } from '@kronicler/text/figures';
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { CallsChart } from '../../charts/calls-chart.tsx';

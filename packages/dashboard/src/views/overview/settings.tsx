@@ -1,5 +1,5 @@
 /** The menu that sets the health thresholds, and the least calls that a function needs to be listed. */
-import { parseDuration } from '@kronicler/query/duration';
+import { parseDuration } from '@kronicler/text/duration';
 import type { VNode } from 'preact';
 import { change, useAddress } from '../../data/address.ts';
 import { useScope } from '../../data/scope.ts';

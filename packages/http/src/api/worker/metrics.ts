@@ -5,7 +5,7 @@ import { BOUNDS_NS, type Counter, type Counts } from '@kronicler/query/counters/
 import { SourceCounters } from '@kronicler/query/counters/of-source';
 import { StoreCounters } from '@kronicler/query/counters/of-store';
 import { LocalSource } from '@kronicler/query/local/source';
-import { StoreReader } from '@kronicler/store/reader';
+import { StoreReader } from '@kronicler/store/reading';
 import type { Content, Question, Route } from './route.ts';
 
 const BOUNDS = [...BOUNDS_NS.map((ns) => String(ns / 1e9)), '+Inf'];

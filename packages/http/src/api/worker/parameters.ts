@@ -1,8 +1,8 @@
 /** A request's query string. What is wrong with it is a `RangeError` that names the parameter. */
 import type { Filter, FunctionId } from '@kronicler/query';
-import { parseBucketNs } from '@kronicler/query/chart-range';
-import { parseDuration } from '@kronicler/query/duration';
-import { epochNow, parseTime } from '@kronicler/query/time';
+import { parseBucketNs } from '@kronicler/query/charts/chart-range';
+import { parseDuration } from '@kronicler/text/duration';
+import { epochNow, parseTime } from '@kronicler/text/time';
 
 export const FILTER_PARAMETERS: readonly string[] =
   'name file function since until run service release host errors minDuration'.split(' ');

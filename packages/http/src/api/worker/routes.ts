@@ -1,15 +1,15 @@
 /** The code of each route. docs/data-api.md describes them. */
 import * as query from '@kronicler/query';
-import { baselines } from '@kronicler/query/baselines';
-import { chartRange } from '@kronicler/query/chart-range';
-import { COMPARE_METRICS, type Comparison, compare } from '@kronicler/query/compare';
-import { logHistogram } from '@kronicler/query/log-histogram';
-import { MAX_STEPS } from '@kronicler/query/log-steps';
-import { usualRuns } from '@kronicler/query/strays';
-import { epochNow } from '@kronicler/query/time';
+import { chartRange } from '@kronicler/query/charts/chart-range';
+import { logHistogram } from '@kronicler/query/charts/log-histogram';
+import { MAX_STEPS } from '@kronicler/query/charts/log-steps';
+import { COMPARE_METRICS, type Comparison, compare } from '@kronicler/query/compare/compare';
+import { baselines } from '@kronicler/query/statistics/baselines';
+import { hostTotals } from '@kronicler/query/statistics/host-totals';
+import { usualRuns } from '@kronicler/query/statistics/strays';
+import { epochNow } from '@kronicler/text/time';
 import type { FunctionTotals, StoreSummary } from '../answers.ts';
 import type { RouteName } from '../route-names.ts';
-import { hostTotals } from './host-totals.ts';
 import { logs } from './logs.ts';
 import { metrics } from './metrics.ts';
 import { FILTER_PARAMETERS } from './parameters.ts';

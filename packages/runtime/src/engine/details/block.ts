@@ -4,17 +4,17 @@
  */
 
 import { SITE_MARKED } from '@kronicler/config/site-flags';
-import { ROW_UNFINISHED } from '@kronicler/store/writing';
+import { ROW_UNFINISHED } from '@kronicler/store/rows';
 import type { BlockFrame } from '../../engine-api.ts';
-import { LINKED_TOP, MAX_MARKS, MAX_NAME_LENGTH, SLOT_WORDS, TOP } from '../../layout.ts';
-import type { SiteOptions } from '../../options.ts';
-import { running } from '../calls.ts';
-import { now, readClock } from '../clock.ts';
-import type { Frame } from '../frame.ts';
-import { enterFrame } from '../frame-entries.ts';
+import type { SiteOptions } from '../../manual/options.ts';
+import { LINKED_TOP, MAX_MARKS, MAX_NAME_LENGTH, SLOT_WORDS, TOP } from '../../shared-memory/layout.ts';
+import { running } from '../probes/calls.ts';
+import { now, readClock } from '../probes/clock.ts';
+import type { Frame } from '../probes/frame.ts';
+import { enterFrame } from '../probes/frame-entries.ts';
+import { currentCallId, currentPath } from '../probes/stack.ts';
+import { tops } from '../probes/start-up.ts';
 import { registerHandSite } from '../sites.ts';
-import { currentCallId, currentPath } from '../stack.ts';
-import { tops } from '../start-up.ts';
 import { DetailedFrame } from './detailed-frame.ts';
 import { optionsForCall } from './entries.ts';
 import { maskName } from './secrets.ts';

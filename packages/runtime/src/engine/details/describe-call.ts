@@ -1,8 +1,8 @@
 /** A call's arguments and error as they are stored: masked, sanitised and cut to length. */
 import { types } from 'node:util';
-import type { RowDetails } from '@kronicler/store/writing';
-import { requireHeadroom } from '../../headroom.ts';
-import type { SiteOptions } from '../../options.ts';
+import type { RowDetails } from '@kronicler/store/rows';
+import { requireHeadroom } from '../../loading/headroom.ts';
+import type { SiteOptions } from '../../manual/options.ts';
 import { describeShape, describeValue } from './describe-value.ts';
 import { runHook } from './hooks.ts';
 import { builtInGetter, isObject, textProperty, typeName } from './inspect.ts';

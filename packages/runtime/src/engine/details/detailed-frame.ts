@@ -1,8 +1,8 @@
 /** A call whose options ask for more than its times. What they cost falls outside its own duration. */
-import { ROW_ERROR, type RowDetails } from '@kronicler/store/writing';
-import type { SiteOptions } from '../../options.ts';
-import { now } from '../clock.ts';
-import { Frame } from '../frame.ts';
+import { ROW_ERROR, type RowDetails } from '@kronicler/store/rows';
+import type { SiteOptions } from '../../manual/options.ts';
+import { now } from '../probes/clock.ts';
+import { Frame } from '../probes/frame.ts';
 import { describeArguments, describeThrown } from './describe-call.ts';
 import { writeDetails } from './details-record.ts';
 import { awaitHook, HOOK_FAILED, reportHook, runHook } from './hooks.ts';

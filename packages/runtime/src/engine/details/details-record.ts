@@ -1,9 +1,17 @@
 /** Puts a call's details in the ring, just ahead of its row. */
-import type { RowDetails } from '@kronicler/store/writing';
-import { DETAILS_BYTES, HEAD, RECORD_BYTES, RECORD_DETAILS, RECORD_ID, RECORD_PATH, RING_MASK } from '../../layout.ts';
-import { putByteText, toByteText } from '../../utf8.ts';
-import { reserveMany } from '../ring.ts';
-import { control, ringWords } from '../start-up.ts';
+import type { RowDetails } from '@kronicler/store/rows';
+import {
+  DETAILS_BYTES,
+  HEAD,
+  RECORD_BYTES,
+  RECORD_DETAILS,
+  RECORD_ID,
+  RECORD_PATH,
+  RING_MASK,
+} from '../../shared-memory/layout.ts';
+import { putByteText, toByteText } from '../../shared-memory/utf8.ts';
+import { reserveMany } from '../probes/ring.ts';
+import { control, ringWords } from '../probes/start-up.ts';
 
 /** The store takes 64 KiB. With every text cut this short, the most arguments and marks still fit. */
 const MAX_BYTES = 60_000;

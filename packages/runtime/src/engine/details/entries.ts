@@ -1,9 +1,9 @@
 /** The entry probe of a site that has options. */
 import { SITE_ASYNC, SITE_GENERATOR, SITE_SETTLE } from '@kronicler/config/site-flags';
 import type { Enter } from '../../contract.ts';
-import { presetState, type SiteOptions } from '../../options.ts';
-import { takeFrame } from '../frame.ts';
-import { enterFrame, isDue } from '../frame-entries.ts';
+import { presetState, type SiteOptions } from '../../manual/options.ts';
+import { takeFrame } from '../probes/frame.ts';
+import { enterFrame, isDue } from '../probes/frame-entries.ts';
 import { DetailedFrame } from './detailed-frame.ts';
 import { hooks } from './hooks.ts';
 

@@ -1,8 +1,8 @@
 /** CPU time, heap and garbage collection between the start and the end of a call. */
 import { clearInterval, setInterval } from 'node:timers';
 import type { GCProfiler } from 'node:v8';
-import type { RowDetails } from '@kronicler/store/writing';
-import type { CaptureOptions } from '../../options.ts';
+import type { RowDetails } from '@kronicler/store/rows';
+import type { CaptureOptions } from '../../manual/options.ts';
 
 /** A call that spans more collections than this has its peak from the last of them. */
 const REMEMBERED_COLLECTIONS = 1024;

@@ -1,13 +1,13 @@
 /** A call that was timed by other means, such as a stopwatch. It has no caller. */
-import type { RowDetails } from '@kronicler/store/writing';
+import type { RowDetails } from '@kronicler/store/rows';
 import type { Mark } from '../../engine-api.ts';
-import { MAX_MARKS, MAX_NAME_LENGTH } from '../../layout.ts';
-import { now, readClock } from '../clock.ts';
-import { drainIfExiting } from '../drain.ts';
-import { Frame } from '../frame.ts';
-import { childPath } from '../paths.ts';
+import { MAX_MARKS, MAX_NAME_LENGTH } from '../../shared-memory/layout.ts';
+import { now, readClock } from '../probes/clock.ts';
+import { drainIfExiting } from '../probes/drain.ts';
+import { Frame } from '../probes/frame.ts';
+import { childPath } from '../probes/paths.ts';
+import { nextCallId } from '../probes/stack.ts';
 import { registerHandSite } from '../sites.ts';
-import { nextCallId } from '../stack.ts';
 import { writeDetails } from './details-record.ts';
 import { maskName } from './secrets.ts';
 

@@ -1,0 +1,40 @@
+/** The bytes of blocks and rollups, and the cells and histograms that they hold. */
+export { type Block, copyRow, createBlock, createRows, floorMs, type Tally, withRoom } from './format/block.ts';
+export { decodeDurations, decodeGroups, EVERYTHING } from './format/block-decoder.ts';
+export {
+  type Cursor,
+  createSink,
+  cursorOver,
+  Damage,
+  putText,
+  putVarint,
+  reserve,
+  type Sink,
+  skip,
+  takeText,
+  takeVarint,
+  written,
+} from './format/bytes.ts';
+export {
+  BLOCK_ROWS,
+  DAY_LEVEL,
+  HAS_DETAILS,
+  HAS_FAILED_ROWS,
+  HAS_WEIGHTS,
+  HOUR_LEVEL,
+  joinEpoch,
+  LEVEL_MS,
+  MINUTE_LEVEL,
+  type Path,
+  type StallHead,
+  type Stream,
+  splitEpoch,
+} from './format/heads.ts';
+export { HISTOGRAMS_PAGE, PATHS_PAGE, type Pages, pagesOf, SITES_PAGE } from './format/pages.ts';
+export * from './rollups/cells.ts';
+export { checkRows } from './rollups/check.ts';
+export { addHistogram, BUCKET_COUNT, bucketOf, bucketStart } from './rollups/histogram.ts';
+export { sumInSteps } from './rollups/parents.ts';
+export { addResources, forEachResources, type Resources, resourcesOf } from './rollups/resources.ts';
+export { type Addend, clearCells, createCellTable, forEachCell } from './rollups/rollup.ts';
+export { totalRows } from './rollups/row-totals.ts';

@@ -1,0 +1,233 @@
+/** Writes one segment. Live writers, imports and compaction all come through here. */
+import { closeSync, fsyncSync, ftruncateSync, openSync, rmSync, writeSync } from 'node:fs';
+import { type Block, floorMs } from '../format/block.ts';
+import { encodeBlock } from '../format/block-encoder.ts';
+import { createSink, putBytes, putVarint, type Sink, written } from '../format/bytes.ts';
+import { leastOf, mostOf } from '../format/columns.ts';
+import {
+  BLOCK_FRAME,
+  DICTIONARY_FRAME,
+  END_FRAME,
+  EXTENT_FRAME,
+  type FramePlace,
+  INDEX_FRAME,
+  putFrame,
+  putPreamble,
+  ROLLUP_FRAME,
+  SEGMENT_FRAME,
+  STALL_FRAME,
+  STREAM_FRAME,
+} from '../format/frame.ts';
+import {
+  type Extent,
+  type Path,
+  putBlockHead,
+  putDictionaryHead,
+  putExtentHead,
+  putRollupHead,
+  putSegmentHead,
+  putStallHead,
+  putStreamHead,
+  type RollupHead,
+  type SegmentHead,
+  type StallHead,
+  type Stream,
+} from '../format/heads.ts';
+import { readAt, readPages } from '../reading/frame-reader.ts';
+import { BACKLOG_ROWS, type Backlog } from '../rollups/backlog.ts';
+import { planParents, type RollupEntry, sumInSteps } from '../rollups/parents.ts';
+import type { Site } from '../rows.ts';
+
+/** Tallies are objects, so far fewer of them are held than rows. */
+const BACKLOG_TALLIES = 65_536;
+
+/** Where a block lies in its stream. */
+export interface BlockOrigin {
+  stream: number;
+  firstRow: number;
+  firstTally: number;
+}
+
+export class SegmentWriter {
+  readonly path: string;
+  blocks = 0;
+  rows = 0;
+  readonly #fd: number;
+  #open = true;
+  #committed = 0;
+  readonly #pending = createSink();
+  readonly #head = createSink();
+  /** The kind, place and head of every frame so far. */
+  readonly #index = createSink();
+  readonly #streams = new Map<string, number>();
+  readonly #labels: string[] = [''];
+  readonly #sites: Site[] = [];
+  readonly #paths: Path[] = [{ parent: 0, site: 0, flags: 0 }];
+  #storedSites = 0;
+  #storedPaths = 1;
+  readonly #rollups: RollupEntry[] = [];
+  readonly #backlog: Backlog | undefined;
+  #cover = { stream: 0, start: 0, end: 0 };
+
+  /** Without a backlog, no rollups are made from the blocks. */
+  constructor(path: string, backlog: Backlog | undefined) {
+    this.path = path;
+    this.#backlog = backlog;
+    backlog?.clear();
+    this.#fd = openSync(path, 'wx+');
+    putPreamble(this.#pending);
+  }
+
+  get size(): number {
+    return this.#committed + this.#pending.length;
+  }
+
+  /** Written twice over, like every head, once the segment is sealed. */
+  describe(head: SegmentHead): void {
+    this.#frame(SEGMENT_FRAME, (sink) => putSegmentHead(sink, head));
+  }
+
+  stream(stream: Stream): number {
+    const known = this.#streams.get(stream.id);
+    if (known !== undefined) return known;
+    const number = this.#labels.push(JSON.stringify([stream.run.service, stream.run.release])) - 1;
+    this.#streams.set(stream.id, number);
+    this.#frame(STREAM_FRAME, (sink) => putStreamHead(sink, number, stream));
+    return number;
+  }
+
+  addSite(site: Site): number {
+    return this.#sites.push(site);
+  }
+
+  addPath(path: Path): number {
+    return this.#paths.push(path) - 1;
+  }
+
+  /** The block uses this segment's ids, and its starts lie within `MAX_BLOCK_SPAN_NS`. */
+  addBlock(block: Block, { stream, firstRow, firstTally }: BlockOrigin): void {
+    const { count, startNs } = block.rows;
+    const backlog = this.#backlog;
+    if (backlog && (stream !== this.#cover.stream || backlog.count + count > BACKLOG_ROWS)) this.#summarise();
+    let minMs = block.baseMs + floorMs(leastOf(startNs, 0, count));
+    let maxMs = block.baseMs + floorMs(mostOf(startNs, 0, count));
+    for (const { ms } of block.tallies) {
+      minMs = Math.min(minMs, ms);
+      maxMs = Math.max(maxMs, ms);
+    }
+    this.#storeDictionary();
+    const { pages, maxDurationNs, contents } = encodeBlock(block, minMs, this.#paths.length);
+    const tallies = block.tallies.length;
+    const head = { stream, firstRow, rows: count, firstTally, tallies, minMs, maxMs, maxDurationNs, contents };
+    const { offset } = this.#frame(BLOCK_FRAME, (sink) => putBlockHead(sink, head), pages);
+    this.blocks++;
+    this.rows += count;
+    if (!backlog) return;
+    this.#cover = { stream, start: this.#cover.start || offset, end: offset };
+    backlog.add(block, this.#paths);
+    if (backlog.tallyCount > BACKLOG_TALLIES) this.#summarise();
+  }
+
+  addRollup(head: RollupHead, pages: Buffer): RollupEntry {
+    this.#storeDictionary();
+    const place = this.#frame(ROLLUP_FRAME, (sink) => putRollupHead(sink, head), pages);
+    const entry = { ...head, ...place, labels: this.#labels[head.stream] };
+    if (head.children.length === 0) this.#rollups.push(entry);
+    return entry;
+  }
+
+  addExtent(stream: number, extent: Extent): void {
+    this.#frame(EXTENT_FRAME, (sink) => putExtentHead(sink, stream, extent));
+  }
+
+  addStall(head: StallHead): void {
+    this.#storeDictionary();
+    this.#frame(STALL_FRAME, (sink) => putStallHead(sink, head));
+  }
+
+  /** Hands what was added to the operating system. After a failure, the only thing to do is `abandon`. */
+  commit(): void {
+    const { bytes, length } = this.#pending;
+    for (let done = 0; done < length; ) done += writeSync(this.#fd, bytes, done, length - done, this.#committed + done);
+    this.#committed += length;
+    this.#pending.length = 0;
+  }
+
+  /** For a segment that nobody reads until it is sealed. */
+  commitIfLarge(): void {
+    if (this.#pending.length > 262_144) this.commit();
+  }
+
+  /** Adds the last rollups, their parents and the index, and closes the file. It yields between pieces of work. */
+  *seal(sync: boolean): Generator<void> {
+    this.#summarise();
+    const plan = planParents(this.#rollups);
+    for (let step = plan.next(); !step.done; ) {
+      const { head, children } = step.value;
+      this.commit();
+      const same = (id: number): number => id;
+      const pages = yield* sumInSteps(children, (child, room) => ({
+        pages: readPages((offset, length) => readAt(this.#fd, offset, length, room(length)), ROLLUP_FRAME, child, true),
+        site: same,
+        path: same,
+      }));
+      step = plan.next(this.addRollup(head, pages));
+      yield;
+    }
+    const end = Buffer.alloc(6);
+    end.writeUIntLE(this.size, 0, 6);
+    putFrame(this.#pending, this.size, INDEX_FRAME, written(this.#index));
+    putFrame(this.#pending, this.size, END_FRAME, end);
+    this.commit();
+    if (sync) fsyncSync(this.#fd);
+    this.#open = false;
+    closeSync(this.#fd);
+  }
+
+  /** Closes the file as it was after the last commit, or removes it if there was none. It never throws. */
+  abandon(): void {
+    if (!this.#open) return;
+    this.#open = false;
+    const steps = [() => ftruncateSync(this.#fd, this.#committed), () => closeSync(this.#fd)];
+    if (this.#committed === 0) steps.push(() => rmSync(this.path, { force: true }));
+    for (const step of steps) {
+      try {
+        step();
+      } catch {
+        // Readers take a torn last frame for one that is still being written.
+      }
+    }
+  }
+
+  #summarise(): void {
+    const { stream, start, end } = this.#cover;
+    if (start === 0) return;
+    this.#cover = { stream: 0, start: 0, end: 0 };
+    this.#backlog?.drain(this.#paths, ({ pages, ...leaf }) => {
+      this.addRollup({ ...leaf, stream, children: [], coverStart: start, coverEnd: end }, pages);
+    });
+  }
+
+  #storeDictionary(): void {
+    if (this.#storedSites === this.#sites.length && this.#storedPaths === this.#paths.length) return;
+    const head = {
+      firstSite: this.#storedSites + 1,
+      sites: this.#sites.slice(this.#storedSites),
+      firstPath: this.#storedPaths,
+      paths: this.#paths.slice(this.#storedPaths),
+    };
+    this.#storedSites = this.#sites.length;
+    this.#storedPaths = this.#paths.length;
+    this.#frame(DICTIONARY_FRAME, (sink) => putDictionaryHead(sink, head));
+  }
+
+  #frame(kind: number, putHead: (sink: Sink) => void, pages?: Buffer): FramePlace {
+    this.#head.length = 0;
+    putHead(this.#head);
+    const head = written(this.#head);
+    const place = putFrame(this.#pending, this.size, kind, head, pages);
+    for (const field of [kind, place.offset, place.length, head.length]) putVarint(this.#index, field);
+    putBytes(this.#index, head);
+    return place;
+  }
+}

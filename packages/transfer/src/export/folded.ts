@@ -1,0 +1,30 @@
+/** Folded stacks, which flamegraph.pl, inferno and speedscope draw: `main;load;parse 1200`, in nanoseconds. */
+
+import { plain } from '@kronicler/cli/terminal/text';
+import type { TreeNode } from '@kronicler/query';
+
+/**
+ * What readers take for syntax: a last word that is a number for a second count, `_[k]` for an annotation, dashes for
+ * a divider, and `# ` for a comment. They trim spaces, and drop a frame that is empty.
+ */
+const MISREAD = /\s\p{Nd}+(?:\.\p{Nd}*)?$|_\[[kwij]\]$|^-{0,2}$|^# |^\s|\s$/u;
+
+/** A semicolon would end the frame. */
+function frameOf({ name, file, sampled }: TreeNode): string {
+  const frame = plain(`${name}${file && ` (${file})`}${sampled ? ' [sampled]' : ''}`).replaceAll(';', ',');
+  return MISREAD.test(frame) ? `"${frame}"` : frame;
+}
+
+function ownNs(node: TreeNode, measure: 'total' | 'busy'): number {
+  if (measure === 'total') return node.selfNs;
+  return node.children.reduce((ns, child) => ns - child.busyNs, node.busyNs);
+}
+
+export function* encodeFolded(nodes: TreeNode[], measure: 'total' | 'busy', stack = ''): Generator<string> {
+  for (const node of nodes) {
+    const frames = stack + frameOf(node);
+    const ns = Math.round(ownNs(node, measure));
+    if (ns > 0) yield `${frames} ${ns}\n`;
+    yield* encodeFolded(node.children, measure, `${frames};`);
+  }
+}
