@@ -4,9 +4,12 @@ import { configDefaults, defineConfig } from 'vitest/config';
 /** Tests that install heavy peers. `npm run test:hosts` runs these, and `npm test` the rest. */
 const HOST_TESTS = '**/*.hosts.test.ts';
 
+const UNIT_TESTS = 'packages/*/src/**/*.test.ts';
+const BY_MODE: Record<string, string[]> = { hosts: [`test/${HOST_TESTS}`], unit: [UNIT_TESTS] };
+
 export default defineConfig(({ mode }) => ({
   test: {
-    include: mode === 'hosts' ? [`test/${HOST_TESTS}`] : ['packages/*/src/**/*.test.ts', 'test/**/*.test.ts'],
+    include: BY_MODE[mode] ?? [UNIT_TESTS, 'test/**/*.test.ts'],
     exclude: [...configDefaults.exclude, ...(mode === 'hosts' ? [] : [HOST_TESTS])],
     // Workers mostly wait for the processes that they start, so the default of one fewer than the cores wastes one.
     maxWorkers: Math.min(8, availableParallelism() + 1),

@@ -95,7 +95,7 @@ describe('answers', () => {
     ['api/stats?snice=5m', 400, 'Unknown parameter "snice"'],
     ['api/stats?since=5', 400, 'since: "5" needs a unit'],
     ['api/stats?since=1m&until=2m', 400, 'since: it must be before until'],
-    ['api/stats?since=99999999999y', 400, 'is too long ago to be a date'],
+    ['api/stats?since=99999999999y', 400, 'since: it is too far'],
     ['api/stats?limit=0', 400, 'limit: it must be a whole number from 1 up'],
     ['api/stats?percentiles=0&sort=p99', 400, 'percentiles: exact, histogram and a sort'],
     ['api/stats?run=a&run=b', 400, 'run: it may be given once'],
