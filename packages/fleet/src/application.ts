@@ -2,12 +2,7 @@
 import { writeSync } from 'node:fs';
 import { parentPort } from 'node:worker_threads';
 import { readConfigFile } from '@kronicler/config/file/config-file';
-import {
-  SHIPPER_ENDED,
-  SHIPPER_FAILING,
-  SHIPPER_RUNNING,
-  type ShipperHandover,
-} from '@kronicler/config/shipper-handover';
+import { SHIPPER_ENDED, SHIPPER_FAILING, SHIPPER_RUNNING, type ShipperSetup } from '@kronicler/config/shipper-setup';
 import { type Destination, describeLoss } from './destination.ts';
 import { intervalMsOf, openDestinations, shipOptionIn } from './destinations.ts';
 import { type Following, follow } from './follow.ts';
@@ -21,7 +16,7 @@ function warn(message: string): void {
   }
 }
 
-export async function shipFromApplication({ dir, configFile, environment, state }: ShipperHandover): Promise<void> {
+export async function shipFromApplication({ dir, configFile, environment, state }: ShipperSetup): Promise<void> {
   const enter = (value: number): void => {
     // An exiting application waits on this word, and any wake-up lets it go.
     if (Atomics.exchange(state, 0, value) !== value) Atomics.notify(state, 0);

@@ -28,7 +28,7 @@ export interface Call extends RowDetails {
 export type Mark = NonNullable<RowDetails['marks']>[number];
 
 /** A frame that code of ours drives, in the place of probes. */
-export interface HandFrame extends FrameV1 {
+export interface ManualFrame extends FrameV1 {
   readonly ended: boolean;
   /** 0 unless it is running. */
   readonly slot: number;
@@ -37,7 +37,7 @@ export interface HandFrame extends FrameV1 {
 }
 
 /** The frame of a span. */
-export interface BlockFrame extends HandFrame {
+export interface BlockFrame extends ManualFrame {
   /** Called when the clock stops, which a `sync` or `timer` option can put off. */
   onEnd: ((durationNs: number) => void) | undefined;
   mark(name: string): void;
@@ -77,7 +77,7 @@ export interface Engine extends ContractV1 {
   /** Stores this thread's calls before it returns, and says where they are. */
   checkpoint(): Checkpoint | undefined;
   /** The innermost running call: its frame, `true` if it has none, and `false` if nothing is running. */
-  innermost(): HandFrame | boolean;
+  innermost(): ManualFrame | boolean;
   /** `unsure`: the spans on the stack may be waiting, so one of the same name is taken for another call's. */
   openBlock(name: string, options: SiteOptions, unsure?: boolean): BlockFrame | 0;
   /** Stores a call that has no caller, and ends now. */

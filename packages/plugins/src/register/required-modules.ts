@@ -52,7 +52,7 @@ function isCalledByLoader(callee: typeof fs.openSync): boolean {
   const { stackTraceLimit, prepareStackTrace } = Error;
   try {
     Error.stackTraceLimit = 2;
-    Error.prepareStackTrace = (_error, frames) => frames[1]?.getFileName();
+    Error.prepareStackTrace = (_error, stack) => stack[1]?.getFileName();
     const trace: { stack?: unknown } = {};
     Error.captureStackTrace(trace, callee);
     return trace.stack === 'node:internal/modules/esm/load';

@@ -54,8 +54,8 @@ export function lendMapsToTraces(sources: Sources): void {
 /** While V8 formats one trace, it calls no formatter for another. */
 function isMappingTrace(callee: typeof fs.existsSync): boolean {
   const { stackTraceLimit, prepareStackTrace } = Error;
-  const format = (_error: Error, frames: NodeJS.CallSite[]): boolean =>
-    /[\\/]source-map-support[\\/]/.test(frames[0]?.getFileName() ?? '');
+  const format = (_error: Error, stack: NodeJS.CallSite[]): boolean =>
+    /[\\/]source-map-support[\\/]/.test(stack[0]?.getFileName() ?? '');
   if (!Reflect.set(Error, 'prepareStackTrace', format)) return false;
   try {
     Error.stackTraceLimit = 1;

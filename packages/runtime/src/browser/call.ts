@@ -6,7 +6,7 @@
 import { SITE_ASYNC, SITE_GENERATOR, SITE_SETTLE } from '@kronicler/config/site-flags';
 import { ROW_ERROR, ROW_RETURNED_PROMISE } from '@kronicler/store/rows';
 import type { FrameV1 } from '../contract.ts';
-import { Hand, waiterFor, watchAsyncIterable, watchIterable, watchResource } from '../engine/stand-ins.ts';
+import { SingleYield, waiterFor, watchAsyncIterable, watchIterable, watchResource } from '../engine/stand-ins.ts';
 import { deriveSettled, followResult, is, isThenable } from './follow.ts';
 import { addRow, min, readClock, sampling, schedule, toMicroseconds } from './outbox.ts';
 import { childPath, type Path, root, type Site } from './sites.ts';
@@ -194,9 +194,9 @@ export class Call implements FrameV1 {
   }
 
   hand(step: IteratorResult<unknown>): Iterable<unknown> {
-    const hand = new Hand(this);
-    hand.step = step;
-    return hand;
+    const single = new SingleYield(this);
+    single.step = step;
+    return single;
   }
 
   iterate(iterable: unknown): unknown {

@@ -8,10 +8,10 @@ import { requireHeadroom } from '../loading/headroom.ts';
 import {
   type Flusher,
   type FlusherProgram,
-  type Handover,
+  type FlusherSetup,
   STACK_QUERY,
   type WorkerData,
-} from '../shared-memory/handover.ts';
+} from '../shared-memory/flusher-setup.ts';
 import {
   BELL,
   FLUSH_INTERVAL_MS,
@@ -44,7 +44,7 @@ const WARM_UP_LIMIT_MS = 250;
 
 const { unpatched } = surroundings;
 
-const handover: Handover = {
+const setup: FlusherSetup = {
   memory,
   settings,
   originNs,
@@ -81,7 +81,7 @@ function drainHere(close: boolean): void {
   draining = true;
   try {
     unpatched(() => {
-      ownFlusher ??= (surroundings.loadFlusher() as FlusherProgram).createFlusher(handover, surroundings.clock);
+      ownFlusher ??= (surroundings.loadFlusher() as FlusherProgram).createFlusher(setup, surroundings.clock);
       ownFlusher.drain();
       if (close) ownFlusher.close();
     });
@@ -107,7 +107,7 @@ function resolveUpTo(request: number): void {
 function continueWithoutWorker(onIdle: () => void): void {
   worker = null;
   Atomics.store(control, WORKER_STATE, WORKER_GONE);
-  setHeartbeat(handover.heartbeats, threadId, 0);
+  setHeartbeat(setup.heartbeats, threadId, 0);
   setInterval(() => {
     onIdle();
     drainHere(false);
@@ -119,7 +119,7 @@ export function startDraining(onIdle: () => void): void {
   if (!settings.worker) return void continueWithoutWorker(onIdle);
   let thread: Worker;
   try {
-    const workerData: WorkerData = { ...handover, memory: memory.buffers };
+    const workerData: WorkerData = { ...setup, memory: memory.buffers };
     // With no arguments and no environment, the application's preloads do not run again. Its streams are left alone.
     const options = { eval: true, workerData, execArgv: [], env: {}, stdout: true, stderr: true };
     // V8 would let the young heap grow to 48 MB, and dead buffers lie about until that is full.
@@ -133,7 +133,7 @@ export function startDraining(onIdle: () => void): void {
     warn(`cannot start a worker (${describeError(error)}). Flushing on this thread; KRONICLER_WORKER=off says so.`);
     return void continueWithoutWorker(onIdle);
   }
-  setHeartbeat(handover.heartbeats, threadId, heartbeatTime(surroundings.clock));
+  setHeartbeat(setup.heartbeats, threadId, heartbeatTime(surroundings.clock));
 
   const { bind } = Function.prototype;
   worker = { ref: bind.call(thread.ref, thread), unref: bind.call(thread.unref, thread) };
@@ -222,7 +222,7 @@ export function drainAtExit(): void {
   }
   const workerClosed = Atomics.exchange(control, WORKER_STATE, WORKER_GONE) === WORKER_GONE && state === WORKER_RUNNING;
   if (!workerClosed || control[HEAD] !== Atomics.load(control, TAIL)) drainHere(true);
-  setHeartbeat(handover.heartbeats, threadId, 0);
+  setHeartbeat(setup.heartbeats, threadId, 0);
   afterExitDeadlineNs = surroundings.clock() + BigInt(WAIT_LIMIT_MS) * 1_000_000n;
 }
 

@@ -1,7 +1,7 @@
 /** The engine: all that runs on an application thread. It is embedded as text, and evaluated once in a thread. */
 import { SITE_FRAMED, SITE_MARKED, SITE_OPTIONS, SITE_RELAY } from '@kronicler/config/site-flags';
 import type { Enter } from '../contract.ts';
-import type { Checkpoint, HandFrame } from '../engine-api.ts';
+import type { Checkpoint, ManualFrame } from '../engine-api.ts';
 import { runId } from '../run-id.ts';
 import { TOP } from '../shared-memory/layout.ts';
 import { detailedEntry } from './details/entries.ts';
@@ -43,7 +43,7 @@ export function checkpoint(): Checkpoint {
   return { dir: settings.dir, run: runId(), nowNs: Atomics.load(memory.anchorNs, 0) + surroundings.clock() - originNs };
 }
 
-export function innermost(): HandFrame | boolean {
+export function innermost(): ManualFrame | boolean {
   return running.frame?.slot === tops[TOP] ? (running.frame as Frame) : tops[TOP] !== 0;
 }
 

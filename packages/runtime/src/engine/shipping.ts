@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { getEnvironmentData, setEnvironmentData, Worker } from 'node:worker_threads';
 import { type Environment, readFlag, readSwitch } from '@kronicler/config/environment';
-import { SHIPPER_ENDED, SHIPPER_RUNNING, type ShipperHandover } from '@kronicler/config/shipper-handover';
+import { SHIPPER_ENDED, SHIPPER_RUNNING, type ShipperSetup } from '@kronicler/config/shipper-setup';
 import { describeError, warn } from '../warning.ts';
 import { findFleetProgram } from './fleet-program.ts';
 import { settings, surroundings } from './probes/start-up.ts';
@@ -59,7 +59,7 @@ function start(): void {
 
   const flags = Object.entries(environment).filter(([key]) => /^(KRONICLER|OTEL)_/.test(key));
   const state = new Int32Array(new SharedArrayBuffer(4));
-  const workerData: ShipperHandover = {
+  const workerData: ShipperSetup = {
     program,
     dir: settings.dir,
     configFile,

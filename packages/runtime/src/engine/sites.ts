@@ -41,12 +41,12 @@ export function dropCall(): 0 {
   return 0;
 }
 
-const handSites = new Map<string, number>();
+const manualSites = new Map<string, number>();
 
 /** The site of a span or a stopwatch, which has a name and no place. With no room for it, the call is dropped. */
-export function registerHandSite(name: string): number {
-  const site = handSites.get(name) ?? registerSite('', maskName(name.slice(0, MAX_NAME_LENGTH)), 0, SITE_MARKED);
-  if (site !== 0 && name.length <= MAX_NAME_LENGTH) handSites.set(name, site);
+export function registerManualSite(name: string): number {
+  const site = manualSites.get(name) ?? registerSite('', maskName(name.slice(0, MAX_NAME_LENGTH)), 0, SITE_MARKED);
+  if (site !== 0 && name.length <= MAX_NAME_LENGTH) manualSites.set(name, site);
   return site || dropCall();
 }
 

@@ -23,7 +23,7 @@ export const isObject = (value: unknown): value is Methods =>
   typeof value === 'object' ? value !== null : typeof value === 'function';
 
 /** Yields one step, and sees which of the three ways the generator is resumed. */
-export class Hand implements IterableIterator<unknown> {
+export class SingleYield implements IterableIterator<unknown> {
   step: IteratorResult<unknown> | null = null;
   private readonly frame: Suspendable;
 

@@ -36,9 +36,9 @@ let delivering = false;
 const { objectPrototype, arrayPrototype } = surroundings.application;
 
 /** Gives plain data the prototypes of the application's realm, after which this realm calls none of its methods. */
-function handOver<Value>(value: Value): Value {
+function forApplication<Value>(value: Value): Value {
   if (typeof value !== 'object' || value === null) return value;
-  for (const inner of Object.values(value)) handOver(inner);
+  for (const inner of Object.values(value)) forApplication(inner);
   return Object.setPrototypeOf(value, Array.isArray(value) ? arrayPrototype : objectPrototype);
 }
 
@@ -47,7 +47,7 @@ function namesOf(path: number): readonly string[] {
   if (!names) {
     const found: string[] = [];
     for (let above = path; above !== 0; above = parentOf(above)) found.unshift(describeSite(siteOfPath(above)).name);
-    names = Object.freeze(handOver(found));
+    names = Object.freeze(forApplication(found));
     namesOfPaths.set(path, names);
   }
   return names;
@@ -105,7 +105,7 @@ function startScanner(): NonNullable<typeof scanner> {
   const ids = { path: words(), id: words(), parentId: words() };
   const rows: RowBatch = { count: 0, flags: new Uint8Array(SCAN_ROWS), weight: words(), ...ids, ...times };
   const details = new Map<number, RowDetails>();
-  const copy = createRecordReader(memory, rows, (row, found) => details.set(row, handOver(found)));
+  const copy = createRecordReader(memory, rows, (row, found) => details.set(row, forApplication(found)));
   const wall = createWallClock(surroundings.clock, originNs);
   cursor = control[HEAD];
   return {

@@ -2,7 +2,7 @@
 
 import type { Stall } from '@kronicler/store/rows';
 import { createWriter } from '@kronicler/store/writing';
-import type { Flusher, Handover } from '../shared-memory/handover.ts';
+import type { Flusher, FlusherSetup } from '../shared-memory/flusher-setup.ts';
 import {
   COUNT_DUE,
   COUNT_FIELDS,
@@ -38,11 +38,11 @@ export interface WorkerFlusher extends Flusher {
  */
 const STORE_SETTLING_MS = 0.1;
 
-export function createFlusher(handover: Handover, clock: () => bigint, inWorker = false): WorkerFlusher {
-  const { memory, settings } = handover;
+export function createFlusher(setup: FlusherSetup, clock: () => bigint, inWorker = false): WorkerFlusher {
+  const { memory, settings } = setup;
   const { control, counts, untimedErrors, storedCalls, storedErrors, paths } = memory;
-  const wall = createWallClock(clock, handover.originNs);
-  const run = describeRun({ ...handover, service: settings.service, release: settings.release });
+  const wall = createWallClock(clock, setup.originNs);
+  const run = describeRun({ ...setup, service: settings.service, release: settings.release });
   const writer = createWriter({ dir: settings.dir, run, retention: settings.retention, maintain: inWorker });
   const copyRecords = createRecordReader(memory, writer.rows, (row, details) => writer.addDetails(row, details));
   const pause = inWorker && process.arch !== 'x64' ? new Int32Array(new SharedArrayBuffer(4)) : undefined;

@@ -2,7 +2,7 @@
 import { performance } from 'node:perf_hooks';
 import { parentPort, workerData } from 'node:worker_threads';
 import { spareClock, uptimeClock } from '../loading/spare-clock.ts';
-import { type Handover, STACK_QUERY, type WorkerData } from '../shared-memory/handover.ts';
+import { type FlusherSetup, STACK_QUERY, type WorkerData } from '../shared-memory/flusher-setup.ts';
 import {
   BATCH_RECORDS,
   BELL,
@@ -30,7 +30,7 @@ const PAGE_RECORDS = 4096 / RECORD_BYTES;
  * The first write to a page of the ring took up to 50 µs on a virtual machine. On the first lap the worker makes that
  * write, as far ahead as the thread is likely to get, so that an idle process still leaves the ring untouched.
  */
-function pageToucher({ control, ringWords }: Handover['memory']): (recentRecords: number) => void {
+function pageToucher({ control, ringWords }: FlusherSetup['memory']): (recentRecords: number) => void {
   let touched = 0;
   return (recentRecords) => {
     const until = Math.min(RING_RECORDS, Atomics.load(control, HEAD) + 4 * recentRecords);
@@ -38,11 +38,11 @@ function pageToucher({ control, ringWords }: Handover['memory']): (recentRecords
   };
 }
 
-function serve(handover: Handover): void {
-  const { memory, settings } = handover;
+function serve(setup: FlusherSetup): void {
+  const { memory, settings } = setup;
   const { control } = memory;
   const clock = process.hrtime.bigint;
-  const flusher = createFlusher(handover, handover.hasHrtime ? clock : spareClock(uptimeClock(performance)), true);
+  const flusher = createFlusher(setup, setup.hasHrtime ? clock : spareClock(uptimeClock(performance)), true);
   const lookForStall = watchForStalls(memory, settings.stallNs, {
     suspect: () => parentPort?.postMessage(STACK_QUERY),
     report: flusher.addStall,
@@ -77,7 +77,7 @@ function serve(handover: Handover): void {
     } finally {
       Atomics.store(control, LOCK, 0);
     }
-    setHeartbeat(handover.heartbeats, handover.threadId, began);
+    setHeartbeat(setup.heartbeats, setup.threadId, began);
     if (requested !== served) parentPort?.postMessage(requested);
     served = requested;
     Atomics.store(control, SERVED, served);
@@ -88,12 +88,12 @@ function serve(handover: Handover): void {
 
 export function runWorker(): void {
   const given: WorkerData = workerData;
-  const handover: Handover = { ...given, memory: sharedMemory(given.memory) };
-  const { control } = handover.memory;
+  const setup: FlusherSetup = { ...given, memory: sharedMemory(given.memory) };
+  const { control } = setup.memory;
   if (Atomics.compareExchange(control, WORKER_STATE, WORKER_STARTING, WORKER_RUNNING) !== WORKER_STARTING) return;
   Atomics.notify(control, WORKER_STATE);
   try {
-    serve(handover);
+    serve(setup);
   } finally {
     Atomics.store(control, WORKER_STATE, WORKER_GONE);
     Atomics.notify(control, WORKER_STATE);

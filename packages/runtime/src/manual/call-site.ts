@@ -10,8 +10,8 @@ export function callerOf(above: (...args: never[]) => unknown): Place {
   const { relative, sep } = process.getBuiltinModule('node:path');
   const holder = { stack: '' };
   Error.captureStackTrace(holder, above);
-  for (const frame of String(holder.stack).split('\n').slice(1)) {
-    const match = /^\s*at (?:async )?(?:(.*?) \()?(.+?):(\d+):\d+\)?$/.exec(frame);
+  for (const entry of String(holder.stack).split('\n').slice(1)) {
+    const match = /^\s*at (?:async )?(?:(.*?) \()?(.+?):(\d+):\d+\)?$/.exec(entry);
     if (!match) continue;
     const [, name = '', location, line] = match;
     if (/decorate|applyDec/i.test(name) || /^node:|[\\/]node_modules[\\/]/.test(location)) continue;

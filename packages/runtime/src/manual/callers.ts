@@ -1,5 +1,5 @@
 /** Finds the caller of a span or a wrapper where no probe has kept it on the stack. */
-import type { HandFrame } from '../engine-api.ts';
+import type { ManualFrame } from '../engine-api.ts';
 import { loadEngine } from '../loading/engine-loader.ts';
 import { builtIns } from '../loading/thread-wide.ts';
 import { functionOf, isTopLevelCode, isWhole, readStack } from './stack-clues.ts';
@@ -11,7 +11,7 @@ const MAX_AWAITED = 10_000;
 const MAX_TOP_LEVEL_SPANS = 64;
 
 /** The calls that wait for a promise, by the name that they have in async stack traces. */
-const awaited = /* @__PURE__ */ new (builtIns().Map)<string, HandFrame>();
+const awaited = /* @__PURE__ */ new (builtIns().Map)<string, ManualFrame>();
 let lastNumber = 0;
 
 interface Opening {
@@ -19,12 +19,12 @@ interface Opening {
   position: number;
 }
 /** Where each span without a callback was opened. */
-const openings = /* @__PURE__ */ new (builtIns().WeakMap)<HandFrame, Opening>();
+const openings = /* @__PURE__ */ new (builtIns().WeakMap)<ManualFrame, Opening>();
 /** Top-level code runs once, so whatever it does later is inside the spans that it has left open. */
-let topLevelSpans: HandFrame[] = /* @__PURE__ */ builtIns().Array.of();
+let topLevelSpans: ManualFrame[] = /* @__PURE__ */ builtIns().Array.of();
 
 /** Ends the call when `thenable` settles. The promise returned settles as it does, a tick later. */
-export function follow<Result>(thenable: PromiseLike<Result>, frame: HandFrame): Promise<Result> {
+export function follow<Result>(thenable: PromiseLike<Result>, frame: ManualFrame): Promise<Result> {
   const name = `captured call ${++lastNumber}`;
   const follower = async (): Promise<Result> => {
     let result: Result;
@@ -47,7 +47,7 @@ export function follow<Result>(thenable: PromiseLike<Result>, frame: HandFrame):
   return follower();
 }
 
-function waitingCaller(stack: NodeJS.CallSite[]): HandFrame | undefined {
+function waitingCaller(stack: NodeJS.CallSite[]): ManualFrame | undefined {
   for (const site of stack) {
     const frame = site.isAsync() ? awaited.get(site.getFunctionName() ?? '') : undefined;
     if (frame) return frame;
@@ -75,17 +75,17 @@ export function underCaller<Result>(entry: Entry, start: () => Result, known?: N
   const stack = known ?? readStack(entry);
   if (!stack) return start();
 
-  for (let opening = openings.get(top as HandFrame); opening && !isStillRunning(opening, stack); ) {
-    (top as HandFrame).wait();
+  for (let opening = openings.get(top as ManualFrame); opening && !isStillRunning(opening, stack); ) {
+    (top as ManualFrame).wait();
     top = engine.innermost();
-    opening = openings.get(top as HandFrame);
+    opening = openings.get(top as ManualFrame);
   }
   const caller = hasCandidates() ? waitingCaller(stack) : undefined;
   return caller ? within(caller, start) : start();
 }
 
 /** Runs `start` as part of a call that is waiting. */
-export function within<Result>(caller: HandFrame, start: () => Result): Result {
+export function within<Result>(caller: ManualFrame, start: () => Result): Result {
   if (caller.ended || caller.slot !== 0) return start();
   caller.resume();
   try {
@@ -95,12 +95,12 @@ export function within<Result>(caller: HandFrame, start: () => Result): Result {
   }
 }
 
-export function noteOpening(frame: HandFrame, [site]: NodeJS.CallSite[]): void {
+export function noteOpening(frame: ManualFrame, [site]: NodeJS.CallSite[]): void {
   if (!site) return;
   openings.set(frame, { opener: functionOf(site), position: site.getPosition() });
   if (isTopLevelCode(site)) topLevelSpans = topLevelSpans.concat(frame).slice(-MAX_TOP_LEVEL_SPANS);
 }
 
-export function noteClosing(frame: HandFrame): void {
+export function noteClosing(frame: ManualFrame): void {
   if (topLevelSpans.length > 0) topLevelSpans = topLevelSpans.filter((open) => open !== frame);
 }

@@ -5,7 +5,7 @@
 import { builtIns } from '../loading/thread-wide.ts';
 import { monotonicNs } from './monotonic.ts';
 
-const MAX_FRAMES = 64;
+const MAX_STACK_DEPTH = 64;
 const BURST_NS = 100e6;
 const SHARE_OF_TIME = 0.02;
 
@@ -24,7 +24,7 @@ export function readStack(above: (...args: never[]) => unknown): NodeJS.CallSite
   const { prepareStackTrace, stackTraceLimit } = own.Error;
   const holder: { stack?: unknown } = new own.Object();
   own.Error.prepareStackTrace = (_, sites) => sites;
-  own.Error.stackTraceLimit = MAX_FRAMES;
+  own.Error.stackTraceLimit = MAX_STACK_DEPTH;
   try {
     own.Error.captureStackTrace(holder, above);
     return own.Array.isArray(holder.stack) ? holder.stack : undefined;
@@ -35,7 +35,7 @@ export function readStack(above: (...args: never[]) => unknown): NodeJS.CallSite
   }
 }
 
-/** Names the function that a frame is in. */
+/** Names the function that a call site is in. */
 export function functionOf(site: NodeJS.CallSite): string {
   return `${site.getFileName()}:${site.getEnclosingLineNumber()}:${site.getEnclosingColumnNumber()}`;
 }
@@ -46,5 +46,5 @@ export function isTopLevelCode(site: NodeJS.CallSite): boolean {
 
 /** A trace that is cut short may hide any function. */
 export function isWhole(stack: NodeJS.CallSite[]): boolean {
-  return stack.length < MAX_FRAMES;
+  return stack.length < MAX_STACK_DEPTH;
 }

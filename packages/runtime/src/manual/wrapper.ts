@@ -1,7 +1,7 @@
 /** Does from outside a function what the emitted code does from inside, as nearly as a wrapper can. */
 import { SITE_ASYNC, SITE_GENERATOR, SITE_MARKED, SITE_OPTIONS, SITE_SETTLE } from '@kronicler/config/site-flags';
 import type { Enter, FrameV1 } from '../contract.ts';
-import type { HandFrame } from '../engine-api.ts';
+import type { ManualFrame } from '../engine-api.ts';
 import { loadEngine } from '../loading/engine-loader.ts';
 import { builtIns } from '../loading/thread-wide.ts';
 import type { Place } from './call-site.ts';
@@ -54,7 +54,7 @@ const callFramed: Caller = (enter, call, args) => {
 };
 
 const callAsync: Caller = (enter, call, args) => {
-  const frame = apply(enter, undefined, args) as HandFrame | 0;
+  const frame = apply(enter, undefined, args) as ManualFrame | 0;
   return frame ? follow(call() as Promise<unknown>, frame) : call();
 };
 

@@ -2,7 +2,7 @@ import { inspect } from 'node:util';
 import { type LocalSource, openStore, type Row, rowOf, type Stats, statsNow } from '@kronicler/query';
 import { describeArguments } from '@kronicler/runtime/engine/details/describe-call';
 import { defaultStoreDir } from '@kronicler/runtime/manual/direct-writer';
-import { flushHandCaptures, HandCaptures } from './hand-captures.ts';
+import { flushManualCaptures, ManualCaptures } from './manual-captures.ts';
 import { type NameTotal, NameTotals } from './name-totals.ts';
 import { readStatsFilter, type StatsFilter } from './stats-filter.ts';
 
@@ -31,7 +31,7 @@ function timeOf(value: unknown, what: string): bigint {
 export class Database {
   readonly #source: LocalSource;
   readonly #totals: NameTotals;
-  #captures: HandCaptures | undefined;
+  #captures: ManualCaptures | undefined;
 
   constructor(options: DatabaseOptions = {}) {
     const dir = typeof options === 'object' ? (options?.dir ?? defaultStoreDir()) : undefined;
@@ -51,7 +51,7 @@ export class Database {
     const end = timeOf(endNs, 'endNs');
     if (end < start) throw new RangeError(`"${name}" ends ${start - end} ns before it starts.`);
     const texts = args.length === 0 ? undefined : describeArguments(args as unknown[], { args: 'values' });
-    this.#captures ??= new HandCaptures(this.#source.location);
+    this.#captures ??= new ManualCaptures(this.#source.location);
     this.#captures.add(name, texts, start, end);
   }
 
@@ -60,7 +60,7 @@ export class Database {
     if (!Number.isSafeInteger(index) || index < 0) {
       throw new RangeError(`An index must be a whole number from 0, but is ${inspect(index, BRIEFLY)}.`);
     }
-    flushHandCaptures();
+    flushManualCaptures();
     for (const chunk of this.#source.rows({}, { fromIndex: index, limit: 1 }).chunks) {
       if (chunk.index[0] === index) return rowOf(chunk, 0);
     }
@@ -69,7 +69,7 @@ export class Database {
 
   /** Every row, one at a time, in flat memory. */
   *fetchAll(): IterableIterator<Row> {
-    flushHandCaptures();
+    flushManualCaptures();
     for (const chunk of this.#source.rows({}).chunks) {
       for (let row = 0; row < chunk.rows.count; row++) yield rowOf(chunk, row);
     }
@@ -90,7 +90,7 @@ export class Database {
 
   /** In alphabetical order. */
   functionNames(): string[] {
-    return [...this.#totals.current(flushHandCaptures()).keys()].sort();
+    return [...this.#totals.current(flushManualCaptures()).keys()].sort();
   }
 
   containsName(name: string): boolean {
@@ -100,7 +100,7 @@ export class Database {
   /** What `kr stats --json` prints. A string is a filter on names. */
   stats(filter: StatsFilter | string = {}): Stats {
     const question = readStatsFilter(filter);
-    flushHandCaptures();
+    flushManualCaptures();
     return statsNow(this.#source, ...question);
   }
 
@@ -112,6 +112,6 @@ export class Database {
   }
 
   #stored(): Map<string, NameTotal> {
-    return this.#totals.current(flushHandCaptures(this.#captures));
+    return this.#totals.current(flushManualCaptures(this.#captures));
   }
 }

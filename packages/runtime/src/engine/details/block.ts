@@ -14,7 +14,7 @@ import type { Frame } from '../probes/frame.ts';
 import { enterFrame } from '../probes/frame-entries.ts';
 import { currentCallId, currentPath } from '../probes/stack.ts';
 import { tops } from '../probes/start-up.ts';
-import { registerHandSite } from '../sites.ts';
+import { registerManualSite } from '../sites.ts';
 import { DetailedFrame } from './detailed-frame.ts';
 import { optionsForCall } from './entries.ts';
 import { maskName } from './secrets.ts';
@@ -97,7 +97,7 @@ function scheduleSweep(): void {
 }
 
 export function openBlock(name: string, own: SiteOptions, unsure = false): BlockFrame | 0 {
-  const site = registerHandSite(name);
+  const site = registerManualSite(name);
   const options = site !== 0 && optionsForCall(site, { ...own });
   if (!options) return 0;
   if (unsure) findOnTop((block) => block.site === site)?.wait();

@@ -7,7 +7,7 @@ import { drainIfExiting } from '../probes/drain.ts';
 import { Frame } from '../probes/frame.ts';
 import { childPath } from '../probes/paths.ts';
 import { nextCallId } from '../probes/stack.ts';
-import { registerHandSite } from '../sites.ts';
+import { registerManualSite } from '../sites.ts';
 import { writeDetails } from './details-record.ts';
 import { maskName } from './secrets.ts';
 
@@ -31,7 +31,7 @@ export function record(name: string, startedAgoNs: number, durationNs: number, m
     marks.length > 0
       ? { marks: Array.from({ length: Math.min(marks.length, MAX_MARKS) }, (_, at) => stored(marks[at])) }
       : {};
-  const site = registerHandSite(name);
+  const site = registerManualSite(name);
   if (site !== 0) new RootCall().store(site, startedAgoNs, durationNs, details);
   drainIfExiting();
 }

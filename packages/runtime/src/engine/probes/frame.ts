@@ -32,7 +32,7 @@ import {
   TOP,
 } from '../../shared-memory/layout.ts';
 import { deriveSettled, followInPlace, followResult, isUnfollowedPromise } from '../follow.ts';
-import { Hand, waiterFor, watchAsyncIterable, watchIterable, watchResource } from '../stand-ins.ts';
+import { SingleYield, waiterFor, watchAsyncIterable, watchIterable, watchResource } from '../stand-ins.ts';
 import { type Framed, running, SMALL_NS, unwindTo } from './calls.ts';
 import { now, readClock } from './clock.ts';
 import { drainIfExiting } from './drain.ts';
@@ -78,7 +78,7 @@ export class Frame implements FrameV1, Framed {
   /** Never goes on the stack again. */
   left = false;
   ended = false;
-  spareHand: Hand | null = null;
+  spareYield: SingleYield | null = null;
   // Doubles from the start, so that the fields never change their representation.
   startNs = 0.5;
   selfNs = 0.5;
@@ -183,9 +183,9 @@ export class Frame implements FrameV1, Framed {
   }
 
   hand(step: IteratorResult<unknown>): Iterable<unknown> {
-    this.spareHand ??= new Hand(this);
-    this.spareHand.step = step;
-    return this.spareHand;
+    this.spareYield ??= new SingleYield(this);
+    this.spareYield.step = step;
+    return this.spareYield;
   }
 
   iterate(iterable: unknown): unknown {

@@ -2,7 +2,7 @@
 import type { RuntimeSettings } from '@kronicler/config/runtime-settings';
 import type { SharedMemory } from './layout.ts';
 
-export interface Handover {
+export interface FlusherSetup {
   memory: SharedMemory;
   settings: RuntimeSettings;
   /** The monotonic clock's reading from which times in shared memory count. */
@@ -17,7 +17,7 @@ export interface Handover {
   heartbeats: Int32Array;
 }
 
-export type WorkerData = Omit<Handover, 'memory'> & { memory: SharedArrayBuffer[] };
+export type WorkerData = Omit<FlusherSetup, 'memory'> & { memory: SharedArrayBuffer[] };
 
 export interface Flusher {
   /** Moves what is in the ring to the store. The caller holds the lock. Never throws for a fault of the disk. */
@@ -27,7 +27,7 @@ export interface Flusher {
 
 /** The exports of the embedded flusher program. */
 export interface FlusherProgram {
-  createFlusher(handover: Handover, clock: () => bigint): Flusher;
+  createFlusher(setup: FlusherSetup, clock: () => bigint): Flusher;
 }
 
 /** The worker posts the number of the last request served, or this to ask whether the stack is really in use. */

@@ -26,7 +26,7 @@ function shared(): Shared {
 }
 
 /** Writes what the thread's databases hold, and returns how many writes they have ever made. */
-export function flushHandCaptures(except?: HandCaptures): number {
+export function flushManualCaptures(except?: ManualCaptures): number {
   if (!(SHARED in globalThis)) return 0;
   const state = shared();
   if (state.open.size > 0) for (const captures of state.open) if (captures !== except) captures.flush();
@@ -48,7 +48,7 @@ interface Name {
   totalNs: number;
 }
 
-export class HandCaptures {
+export class ManualCaptures {
   readonly #dir: string;
   readonly #writer: StoreWriter | undefined;
   readonly #names = new Map<string, Name>();

@@ -6,7 +6,7 @@ export const SHIPPER_RUNNING = 0;
 export const SHIPPER_FAILING = 1;
 export const SHIPPER_ENDED = 2;
 
-export interface ShipperHandover {
+export interface ShipperSetup {
   /** The URL of the module to load. */
   program: string;
   dir: string;
