@@ -6,8 +6,8 @@ import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { StoreCounters } from '../../packages/query/src/counters/of-store.ts';
 import { openStore, statsNow, treeNow } from '../../packages/query/src/index.ts';
-import { bodyStart, checksum, FRAME_HEADER_BYTES, ROLLUP_FRAME } from '../../packages/store/src/format/frame.ts';
 import { HISTOGRAMS_PAGE, PATHS_PAGE, SITES_PAGE } from '../../packages/store/src/format/pages.ts';
+import { bodyStart, checksum, RECORD_HEADER_BYTES, ROLLUP_RECORD } from '../../packages/store/src/format/record.ts';
 import { StoreReader } from '../../packages/store/src/reading/reader.ts';
 import { prune } from '../../packages/store/src/upkeep/prune.ts';
 import { bytesIn, openRun, runLabels, scratchStore, segmentsIn, writeRun } from '../support/known-stores.ts';
@@ -172,7 +172,7 @@ test.each([
   const bytes = fs.readFileSync(path);
   const body = bytes.subarray(node.offset + bodyStart(node.length)).subarray(0, node.length);
   body[cursor.end - 1] = 0xff;
-  bytes.writeUInt32LE(checksum(body, ROLLUP_FRAME, node), node.offset + FRAME_HEADER_BYTES);
+  bytes.writeUInt32LE(checksum(body, ROLLUP_RECORD, node), node.offset + RECORD_HEADER_BYTES);
   fs.writeFileSync(path, bytes);
   expect(figures()).toEqual(sound);
   expect(metricsOf(dir).counters.map((counter) => counter.calls)).toEqual([1, 1, 1]);

@@ -150,7 +150,7 @@ test('a stream of rows outlives the files that it reads', () => {
 });
 
 test.skipIf(process.platform === 'win32')(
-  'when the disk refuses in mid-frame, rows and drops still add up',
+  'when the disk refuses in mid-record, rows and drops still add up',
   async () => {
     const dir = scratchStore();
     const settings = JSON.stringify({ name: 'a', flushes: 60, rowsPerFlush: 500, closeEvery: 1000 });

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { openStore, StoreError, slowest, stalls, stats, statsNow, tree } from '../../packages/query/src/index.ts';
 import { createSink, written } from '../../packages/store/src/format/bytes.ts';
-import { putFrame } from '../../packages/store/src/format/frame.ts';
+import { putRecord } from '../../packages/store/src/format/record.ts';
 import { StoreReader } from '../../packages/store/src/reading/reader.ts';
 import { prune } from '../../packages/store/src/upkeep/prune.ts';
 import { age, DAY, HOUR, openRun, readRows, scratchStore, segmentsIn, writeRun } from '../support/known-stores.ts';
@@ -75,7 +75,7 @@ describe.each(['log', 'rows', 'archive'])('a segment in the state "%s"', (state)
       for (const [index, { items, damaged }] of answers.entries()) {
         if (!items.every((item) => sound[index].items.includes(item)))
           expect(items, `length ${length}`).toEqual(sound[index].items);
-        // A log that ends in half a frame is one that is being written.
+        // A log that ends in half a record is one that is being written.
         expect(damaged, `length ${length}`).toBe(state !== 'log');
       }
       const flushed = state === 'archive' ? 0 : ends.filter((end) => end <= length).length;
@@ -167,10 +167,10 @@ test('a newer format is refused by name, and left alone', () => {
   expect(readFileSync(path)).toEqual(bytes);
 });
 
-test('a kind of frame that a later release added is passed over', () => {
+test('a kind of record that a later release added is passed over', () => {
   const { dir, path, bytes } = smallStore('log');
   const sink = createSink();
-  putFrame(sink, bytes.length, 200, Buffer.from('head'), Buffer.from('pages'));
+  putRecord(sink, bytes.length, 200, Buffer.from('head'), Buffer.from('pages'));
   appendFileSync(path, written(sink));
   expect(readRows(dir)).toMatchObject({ rows: { length: BLOCKS * 2 }, notices: { damaged: [] } });
 });

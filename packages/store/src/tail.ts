@@ -1,6 +1,7 @@
 /** Following each stream as it grows, with a cursor. */
-export { emptyHolding, type Holding, holdingsOf, liesFrom, missingFrom } from './tail/holdings.ts';
-export { Ledger, type Version } from './tail/ledger.ts';
-export { type Piece, piecesOf, scratchBlock } from './tail/pieces.ts';
+
+export { forEachSite } from './rollups/site-cells.ts';
 export { endOf, furthest, isPast, type Position, START } from './tail/position.ts';
-export { forEachSite } from './tail/site-cells.ts';
+export { StoredCursor, type Version } from './tail/stored-cursor.ts';
+export { contentsByStream, emptyContents, liesFrom, missingFrom, type StreamContents } from './tail/stream-contents.ts';
+export { rollupsOf, type StreamRollup, scratchBlock } from './tail/stream-rollups.ts';

@@ -1,7 +1,7 @@
-/** The server's record of a stream: its labels, and how much of it has arrived. It is written after what it vouches for. */
+/** The server's record of a stream: its labels, and how much of it has arrived. It is written after what it counts. */
 import type { RunLabels } from '@kronicler/query';
 import { joinEpoch, splitEpoch } from '@kronicler/store/format';
-import type { Holding } from '@kronicler/store/tail';
+import type { StreamContents } from '@kronicler/store/tail';
 import { type Position, START } from '@kronicler/store/tail';
 import type { Connection } from './connection.ts';
 import { keyOfStream } from './keys.ts';
@@ -32,7 +32,7 @@ export interface Progress {
   stall: { number: number; heldNs: number };
 }
 
-export function noProgress({ stream, minMs, maxMs }: Holding, slots: number): Progress {
+export function noProgress({ stream, minMs, maxMs }: StreamContents, slots: number): Progress {
   const key = keyOfStream(stream.id);
   return {
     key,

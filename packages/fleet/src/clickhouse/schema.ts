@@ -121,7 +121,7 @@ export async function ensureSchema(connection: Connection): Promise<Schema> {
       // An import can span any number of days.
       ...(major >= 20 && { max_partitions_per_insert_block: '0' }),
       // The small inserts of many hosts are gathered into one part, for which each may wait a second. A user's profile
-      // can ask for that with no waiting, which would have a stream's progress vouch for what is not stored.
+      // can ask for that with no waiting, which would have a stream's progress count what is not stored.
       ...(major >= 22 && {
         async_insert: major >= 23 && bytes < SMALL_INSERT_BYTES && !isHurried ? 1 : 0,
         wait_for_async_insert: 1,

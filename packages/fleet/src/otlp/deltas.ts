@@ -9,7 +9,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Counter, type Counts, countKey } from '@kronicler/query/counters/counts';
 import type { StoreCounters } from '@kronicler/query/counters/of-store';
-import { Ledger, type Version } from '@kronicler/store/tail';
+import { StoredCursor, type Version } from '@kronicler/store/tail';
 import { FleetError, reasonOf } from '../fleet-error.ts';
 import { encodeMetrics, type MetricsRequest } from './metrics.ts';
 import { Undelivered, type Verdict } from './receiver.ts';
@@ -24,7 +24,7 @@ interface Reading {
   host: string;
 }
 
-interface Books {
+interface DeltaState {
   /** The receiver has been given all up to this. */
   settled?: Reading;
   /** The end of the interval that follows, once it may have been sent. */
@@ -66,17 +66,17 @@ function requestFor(settled: Reading | undefined, { counts, atMs, host }: Readin
 }
 
 export class Deltas {
-  readonly #books: Ledger<Books>;
+  readonly #cursor: StoredCursor<DeltaState>;
   readonly #counters: StoreCounters;
-  readonly #keptCounts: Ledger<Counts>;
+  readonly #keptCounts: StoredCursor<Counts>;
   readonly #heartbeat: string;
 
   /** `countersName` is the cursor of `counters`. */
   constructor(dir: string, name: string, counters: StoreCounters, countersName: string) {
-    this.#books = new Ledger(dir, name);
+    this.#cursor = new StoredCursor(dir, name);
     this.#counters = counters;
-    this.#keptCounts = new Ledger(dir, countersName);
-    this.#heartbeat = join(this.#books.folder, 'sending');
+    this.#keptCounts = new StoredCursor(dir, countersName);
+    this.#heartbeat = join(this.#cursor.folder, 'sending');
   }
 
   /** Gives the problems for the user. Throws what `send` throws. */
@@ -87,7 +87,7 @@ export class Deltas {
     const problems: (string | undefined)[] = [];
     for (;;) {
       if (closing.aborted) throw new FleetError('OTLP metrics were not delivered: the shipper was stopped.');
-      const base = this.#books.read();
+      const base = this.#cursor.read();
       const { settled, open, isBeingSent } = base.value ?? {};
       if (isBeingSent && this.#isSenderAlive()) {
         await sleep(POLL_MS);
@@ -97,7 +97,7 @@ export class Deltas {
       if (base.number > 0 && !base.value) {
         if (!this.#write(base, { settled: reading })) continue;
         return [
-          `The record of OTLP deltas in ${this.#books.folder} was damaged. Calls since the last pass are left out.`,
+          `The record of OTLP deltas in ${this.#cursor.folder} was damaged. Calls since the last pass are left out.`,
         ];
       }
       const request = requestFor(settled, reading);
@@ -138,11 +138,11 @@ export class Deltas {
     return { counts, atMs: Math.max(Date.now(), nextSecond(settled)), host: hostname() };
   }
 
-  #write(base: Version<Books>, books: Books): boolean {
+  #write(base: Version<DeltaState>, state: DeltaState): boolean {
     try {
-      this.#books.create();
-      if (books.isBeingSent) this.#beat();
-      return this.#books.write(base, books, true);
+      this.#cursor.create();
+      if (state.isBeingSent) this.#beat();
+      return this.#cursor.write(base, state, true);
     } catch (error) {
       throw new FleetError(`OTLP deltas need a store that can be written to: ${reasonOf(error, [])}.`, true);
     }

@@ -4,7 +4,7 @@ import type { Environment } from '@kronicler/config/environment';
 import { readMetricsLimit } from '@kronicler/config/metrics-limit';
 import { StoreCounters } from '@kronicler/query/counters/of-store';
 import { StoreReader } from '@kronicler/store/reading';
-import { holdingsOf, Ledger } from '@kronicler/store/tail';
+import { contentsByStream, StoredCursor } from '@kronicler/store/tail';
 import { cursorName, type Delivery, type Destination } from '../destination.ts';
 import { FleetError } from '../fleet-error.ts';
 import { Deltas } from './deltas.ts';
@@ -26,7 +26,7 @@ export class OtlpExporter implements Destination {
   readonly location: string;
   readonly notes: string[];
   /** By stream id: how many of its rows have been looked at for traces. */
-  readonly cursor: Ledger<Record<string, number>>;
+  readonly cursor: StoredCursor<Record<string, number>>;
   readonly #reader: StoreReader;
   readonly #counters: StoreCounters;
   readonly #deltas: Deltas | undefined;
@@ -40,7 +40,7 @@ export class OtlpExporter implements Destination {
     const [ofMetrics, ofTraces] = [locations[0], locations[locations.length - 1]];
     this.location = [...new Set(locations)].join(' and ');
     this.notes = notes;
-    this.cursor = new Ledger(dir, cursorName('otlp-traces', ofTraces), (seen) =>
+    this.cursor = new StoredCursor(dir, cursorName('otlp-traces', ofTraces), (seen) =>
       Object.values(seen).every(Number.isInteger),
     );
     this.#reader = new StoreReader(dir);
@@ -100,7 +100,10 @@ export class OtlpExporter implements Destination {
     const seen = base.value ?? {};
     const { trees, ends } = this.#reader.read((segments) => ({
       trees: findSlowTrees(segments, seen, this.#options.slowNs),
-      ends: [...holdingsOf(segments)].map(([id, { end }]): [string, number] => [id, Math.max(end.row, seen[id] ?? 0)]),
+      ends: [...contentsByStream(segments)].map(([id, { end }]): [string, number] => [
+        id,
+        Math.max(end.row, seen[id] ?? 0),
+      ]),
     }));
     const problems: (string | undefined)[] = [];
     let request = { body: Buffer.alloc(0), spans: 0 };

@@ -50,8 +50,8 @@ export class Outbox {
     this.#weight += RECORD_WEIGHT + extraWeight;
   }
 
-  /** Everything that it vouches for must have been added. */
-  vouch(progress: Progress): void {
+  /** Everything that it counts must have been added. */
+  checkpoint(progress: Progress): void {
     if (!this.#progress.has(progress.key)) this.#weight += RECORD_WEIGHT;
     this.#progress.set(progress.key, { ...progress });
   }
@@ -66,15 +66,15 @@ export class Outbox {
     await this.#travelling;
   }
 
-  /** The same in one round, for names and for progress that vouches for nothing new. */
+  /** The same in one round, for names and for progress that counts nothing new. */
   async sendLabels(): Promise<void> {
     await this.#dispatch([[...NAMES, 'streams']]);
     await this.#travelling;
   }
 
   async #dispatch(rounds?: TableName[][]): Promise<void> {
-    const vouched = [...this.#progress.values()];
-    if (vouched.length > 0) this.#records.set('streams', vouched.map(recordOf));
+    const checkpoints = [...this.#progress.values()];
+    if (checkpoints.length > 0) this.#records.set('streams', checkpoints.map(recordOf));
     const load = new Map([...this.#records].map(([name, list]) => [name, encodeRecords(TABLES[name].columns, list)]));
     if (this.#calls?.count) load.set('calls', this.#calls.take());
     this.#records = new Map();
@@ -82,12 +82,12 @@ export class Outbox {
     this.#weight = 0;
     await this.#travelling;
     [this.#calls, this.#travellingCalls] = [this.#travellingCalls, this.#calls];
-    this.#travelling = this.#deliver(load, vouched, rounds);
+    this.#travelling = this.#deliver(load, checkpoints, rounds);
     // The next dispatch meets the failure. Until then it must not count as unhandled.
     this.#travelling.catch(() => {});
   }
 
-  async #deliver(load: Map<TableName, Buffer[]>, vouched: Progress[], rounds?: TableName[][]): Promise<void> {
+  async #deliver(load: Map<TableName, Buffer[]>, checkpoints: Progress[], rounds?: TableName[][]): Promise<void> {
     const { connection, schema, isHurried, arrived } = this.#sending;
     const insert = (name: TableName): Promise<void> => {
       const blocks = load.get(name) ?? [];
@@ -104,6 +104,6 @@ export class Outbox {
         if (result.status === 'rejected') throw result.reason;
       }
     }
-    vouched.forEach(arrived);
+    checkpoints.forEach(arrived);
   }
 }

@@ -1,7 +1,7 @@
 /** Sends a stream's rows, tallies and stalls. Each has its number in the stream as its key. */
 import { createBlock, EVERYTHING } from '@kronicler/store/format';
 import type { Segment } from '@kronicler/store/reading';
-import type { Holding } from '@kronicler/store/tail';
+import type { StreamContents } from '@kronicler/store/tail';
 import { endOf, furthest, isPast } from '@kronicler/store/tail';
 import { keyOfFunction } from '../clickhouse/keys.ts';
 import type { Progress } from '../clickhouse/progress.ts';
@@ -18,19 +18,23 @@ export interface RowSending {
 /** Only used between two awaits. */
 const block = createBlock();
 
-export async function sendRows(holding: Holding, progress: Progress, { outbox, namesIn }: RowSending): Promise<void> {
+export async function sendRows(
+  contents: StreamContents,
+  progress: Progress,
+  { outbox, namesIn }: RowSending,
+): Promise<void> {
   const { key: stream, shard } = progress;
-  const fresh = holding.shares
+  const fresh = contents.parts
     .flatMap(({ segment, blocks }) => blocks.map((entry) => ({ segment, entry })))
     .filter(({ entry }) => isPast(endOf(entry), progress.sent))
     .sort((a, b) => (a.entry.rows && a.entry.firstRow) - (b.entry.rows && b.entry.firstRow));
   const skipTo = (row: number, beforeMs: number): void => {
     if (row <= progress.sent.row) return;
     progress.lostRows += row - progress.sent.row;
-    progress.expiredMs = Math.max(progress.expiredMs, archivedUntilMs(holding) ?? beforeMs);
+    progress.expiredMs = Math.max(progress.expiredMs, archivedUntilMs(contents) ?? beforeMs);
     progress.sent = { ...progress.sent, row };
   };
-  // Blocks are taken in the order of their rows, so tallies are vouched for only at the end.
+  // Blocks are taken in the order of their rows, so tallies enter the progress only at the end.
   for (const { segment, entry } of fresh) {
     if (!segment.readBlock(entry, block, EVERYTHING)) continue;
     const names = namesIn(segment);
@@ -44,26 +48,26 @@ export async function sendRows(holding: Holding, progress: Progress, { outbox, n
       skipTo(entry.firstRow, entry.minMs);
       outbox.calls.add(block, progress.sent.row - entry.firstRow, entry.firstRow, progress, names);
       progress.sent = { ...progress.sent, row: Math.max(progress.sent.row, entry.firstRow + entry.rows) };
-      outbox.vouch(progress);
+      outbox.checkpoint(progress);
     }
     await outbox.sendIfFull();
   }
-  skipTo(holding.end.row, holding.maxMs);
-  progress.sent = furthest(progress.sent, holding.end);
-  outbox.vouch(progress);
+  skipTo(contents.end.row, contents.maxMs);
+  progress.sent = furthest(progress.sent, contents.end);
+  outbox.checkpoint(progress);
 }
 
-function archivedUntilMs({ shares }: Holding): number | undefined {
-  const archived = shares.flatMap(({ segment, rollups }) => (segment.hasRows ? [] : rollups));
+function archivedUntilMs({ parts }: StreamContents): number | undefined {
+  const archived = parts.flatMap(({ segment, rollups }) => (segment.hasRows ? [] : rollups));
   return archived.length === 0 ? undefined : archived.reduce((last, { maxMs }) => Math.max(last, maxMs), -Infinity);
 }
 
-export function freshStalls({ stalls }: Holding, { stall: last }: Progress): Holding['stalls'] {
+export function freshStalls({ stalls }: StreamContents, { stall: last }: Progress): StreamContents['stalls'] {
   return stalls.filter(({ stall }) => (stall.number - last.number || stall.heldNs - last.heldNs) > 0);
 }
 
-export function sendStalls(holding: Holding, progress: Progress, { outbox, namesIn }: RowSending): void {
-  const fresh = freshStalls(holding, progress);
+export function sendStalls(contents: StreamContents, progress: Progress, { outbox, namesIn }: RowSending): void {
+  const fresh = freshStalls(contents, progress);
   fresh.sort((a, b) => a.stall.number - b.stall.number || a.stall.heldNs - b.stall.heldNs);
   for (const { segment, stall } of fresh) {
     const { number, heldNs, startNs } = stall;
@@ -83,5 +87,5 @@ export function sendStalls(holding: Holding, progress: Progress, { outbox, names
     for (const { site } of stall.stack) if (sites[site]) namesIn(segment).site(site);
     progress.stall = { number, heldNs };
   }
-  if (fresh.length > 0) outbox.vouch(progress);
+  if (fresh.length > 0) outbox.checkpoint(progress);
 }

@@ -5,7 +5,14 @@
 
 import type { Segment } from '@kronicler/store/reading';
 import { StoreReader, Vanished } from '@kronicler/store/reading';
-import { furthest, type Holding, holdingsOf, isPast, Ledger, type Version } from '@kronicler/store/tail';
+import {
+  contentsByStream,
+  furthest,
+  isPast,
+  StoredCursor,
+  type StreamContents,
+  type Version,
+} from '@kronicler/store/tail';
 import type { Address } from '../clickhouse/address.ts';
 import { Connection } from '../clickhouse/connection.ts';
 import { keyOfStream } from '../clickhouse/keys.ts';
@@ -16,12 +23,12 @@ import { cursorName, type Delivery, type Destination } from '../destination.ts';
 import { FleetError } from '../fleet-error.ts';
 import {
   callsLostBy,
+  extendToKnownEnds,
   type Generation,
-  isShippingLedger,
+  isShippingState,
   nextGeneration,
-  recall,
-  type ShippingLedger,
-  sightingOf,
+  type ShippingState,
+  unshippedOf,
 } from './generations.ts';
 import { Announced, Names } from './names.ts';
 import { Outbox } from './outbox.ts';
@@ -41,7 +48,7 @@ interface Session {
 }
 
 interface Job {
-  holding: Holding;
+  contents: StreamContents;
   progress: Progress;
 }
 
@@ -54,7 +61,7 @@ const noDelivery = (): Record<'rows' | 'calls' | 'lostRows' | 'lostCalls', numbe
 
 export class Shipper implements Destination {
   readonly location: string;
-  readonly cursor: Ledger<ShippingLedger>;
+  readonly cursor: StoredCursor<ShippingState>;
   readonly #reader: StoreReader;
   readonly #connection: Connection;
   readonly #withRows: boolean;
@@ -64,7 +71,7 @@ export class Shipper implements Destination {
 
   constructor(dir: string, address: Address, { rollupsOnly = false }: { rollupsOnly?: boolean } = {}) {
     this.location = address.location;
-    this.cursor = new Ledger(dir, cursorName('clickhouse', this.location), isShippingLedger);
+    this.cursor = new StoredCursor(dir, cursorName('clickhouse', this.location), isShippingState);
     this.#reader = new StoreReader(dir);
     this.#connection = new Connection(address, TIMEOUT_MS);
     this.#withRows = !rollupsOnly;
@@ -72,18 +79,18 @@ export class Shipper implements Destination {
 
   async ship(): Promise<void> {
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-      // In this order, the snapshot has all that the ledger speaks of, unless it was deleted.
+      // In this order, the snapshot has all that the cursor speaks of, unless it was deleted.
       const base = this.cursor.read();
-      const ledger = base.value ?? { generations: {}, sightings: {} };
+      const state = base.value ?? { generations: {}, sightings: {} };
       const snapshot = this.#reader.snapshot();
-      const holdings = holdingsOf(snapshot.segments);
-      recall(holdings, ledger);
-      const findDue = (): Holding[] => [...holdings.values()].filter((holding) => this.#isDue(holding));
+      const streams = contentsByStream(snapshot.segments);
+      extendToKnownEnds(streams, state);
+      const findDue = (): StreamContents[] => [...streams.values()].filter((contents) => this.#isDue(contents));
       let due = findDue();
       try {
         const session = await this.#openSession();
         due = findDue();
-        if (await this.#pass(session, due, holdings, base, ledger)) return;
+        if (await this.#pass(session, due, streams, base, state)) return;
       } catch (error) {
         this.#session = undefined;
         if (error instanceof FleetError) this.#remember(due);
@@ -109,10 +116,10 @@ export class Shipper implements Destination {
     return this.#connection.close();
   }
 
-  #isDue(holding: Holding): boolean {
-    const progress = this.#session?.progress.get(keyOfStream(holding.stream.id));
-    if (!progress || isPast(holding.end, progress.summed)) return true;
-    return (this.#withRows && isPast(holding.end, progress.sent)) || freshStalls(holding, progress).length > 0;
+  #isDue(contents: StreamContents): boolean {
+    const progress = this.#session?.progress.get(keyOfStream(contents.stream.id));
+    if (!progress || isPast(contents.end, progress.summed)) return true;
+    return (this.#withRows && isPast(contents.end, progress.sent)) || freshStalls(contents, progress).length > 0;
   }
 
   /** A server takes a new layout with no restart, and may have lost a shard with it. */
@@ -125,22 +132,22 @@ export class Shipper implements Destination {
     return this.#session;
   }
 
-  /** False if another shipper wrote to the ledger meanwhile. */
+  /** False if another shipper wrote to the cursor meanwhile. */
   async #pass(
     session: Session,
-    due: Holding[],
-    holdings: Map<string, Holding>,
-    base: Version<ShippingLedger>,
-    ledger: ShippingLedger,
+    due: StreamContents[],
+    streams: Map<string, StreamContents>,
+    base: Version<ShippingState>,
+    state: ShippingState,
   ): Promise<boolean> {
     const { schema, layout } = session;
     const keys = due.map(({ stream }) => keyOfStream(stream.id));
     const known = await progressByKey(this.#connection, keys);
-    const forgotten = due.filter(({ stream }, at) => !known.has(keys[at]) && ledger.generations[stream.id]);
+    const forgotten = due.filter(({ stream }, at) => !known.has(keys[at]) && state.generations[stream.id]);
     if (forgotten.length > 0) {
       // A stream is announced before its first generation, so the server has lost these. They start afresh.
-      for (const { stream } of forgotten) delete ledger.generations[stream.id];
-      this.cursor.write(base, ledger, true);
+      for (const { stream } of forgotten) delete state.generations[stream.id];
+      this.cursor.write(base, state, true);
       session.announced = new Announced();
       return false;
     }
@@ -154,22 +161,22 @@ export class Shipper implements Destination {
     });
     // Names are spread over all shards, so one that was removed has taken some of every stream's.
     const shards = layout && JSON.stringify(layout.shards);
-    const isRearranged = shards !== undefined && shards !== ledger.layout;
-    const unnamed = isRearranged ? [...holdings.values()] : due.filter((_, at) => !known.has(keys[at]));
-    for (const segment of new Set(unnamed.flatMap(({ shares }) => shares.map((share) => share.segment)))) {
+    const isRearranged = shards !== undefined && shards !== state.layout;
+    const unnamed = isRearranged ? [...streams.values()] : due.filter((_, at) => !known.has(keys[at]));
+    for (const segment of new Set(unnamed.flatMap(({ parts }) => parts.map((part) => part.segment)))) {
       new Names(segment.dictionary(), outbox, session.announced).announceAll();
       await outbox.sendIfFull();
     }
-    const jobs = due.map((holding, at): Job => {
+    const jobs = due.map((contents, at): Job => {
       const found = known.get(keys[at]);
-      const progress = { ...(found ?? noProgress(holding, schema.cluster === undefined ? 1 : slotsOf(layout))) };
+      const progress = { ...(found ?? noProgress(contents, schema.cluster === undefined ? 1 : slotsOf(layout))) };
       if (found) session.progress.set(found.key, found);
-      progress.firstMs = Math.min(progress.firstMs, holding.minMs);
-      progress.lastMs = Math.max(progress.lastMs, holding.maxMs);
+      progress.firstMs = Math.min(progress.firstMs, contents.minMs);
+      progress.lastMs = Math.max(progress.lastMs, contents.maxMs);
       // Labels go before calls. After a failed pass, this also proves that the server takes inserts again.
-      const reach = ledger.generations[holding.stream.id]?.reach;
-      if (!found || (reach && isPast(reach, found.summed))) outbox.vouch(progress);
-      return { holding, progress };
+      const reach = state.generations[contents.stream.id]?.reach;
+      if (!found || (reach && isPast(reach, found.summed))) outbox.checkpoint(progress);
+      return { contents, progress };
     });
     await outbox.sendLabels();
 
@@ -177,14 +184,14 @@ export class Shipper implements Destination {
     await this.#sendRows(jobs, outbox, session);
     const planned = new Map<Job, Generation>();
     for (const job of jobs) {
-      const { holding, progress } = job;
-      if (!isPast(holding.end, progress.summed)) continue;
-      planned.set(job, nextGeneration(holding, ledger.generations[holding.stream.id], progress));
+      const { contents, progress } = job;
+      if (!isPast(contents.end, progress.summed)) continue;
+      planned.set(job, nextGeneration(contents, state.generations[contents.stream.id], progress));
     }
-    const isRecorded = this.#record(planned, holdings, base, ledger, shards ?? ledger.layout);
+    const isRecorded = this.#record(planned, streams, base, state, shards ?? state.layout);
     for (const [job, generation] of isRecorded ? planned : []) await sendGeneration(job, generation, outbox, session);
     await outbox.send();
-    if (isRecorded) this.#forgetSightings(holdings, session);
+    if (isRecorded) this.#forgetUnshipped(streams, session);
     return isRecorded;
   }
 
@@ -194,23 +201,24 @@ export class Shipper implements Destination {
       if (last?.segment !== segment) last = { segment, names: new Names(segment.dictionary(), outbox, announced) };
       return last.names;
     };
-    for (const { holding, progress } of jobs) {
-      sendStalls(holding, progress, { outbox, namesIn });
-      if (this.#withRows && isPast(holding.end, progress.sent)) await sendRows(holding, progress, { outbox, namesIn });
+    for (const { contents, progress } of jobs) {
+      sendStalls(contents, progress, { outbox, namesIn });
+      if (this.#withRows && isPast(contents.end, progress.sent))
+        await sendRows(contents, progress, { outbox, namesIn });
       await outbox.sendIfFull();
     }
   }
 
   #record(
     planned: Map<Job, Generation>,
-    holdings: Map<string, Holding>,
-    base: Version<ShippingLedger>,
-    { generations, sightings, layout: before }: ShippingLedger,
+    streams: Map<string, StreamContents>,
+    base: Version<ShippingState>,
+    { generations, sightings, layout: before }: ShippingState,
     layout: string | undefined,
   ): boolean {
-    if (planned.size === 0 && (layout === before || holdings.size === 0)) return true;
-    for (const id of Object.keys(generations)) if (!holdings.has(id)) delete generations[id];
-    for (const [{ holding }, generation] of planned) generations[holding.stream.id] = generation;
+    if (planned.size === 0 && (layout === before || streams.size === 0)) return true;
+    for (const id of Object.keys(generations)) if (!streams.has(id)) delete generations[id];
+    for (const [{ contents }, generation] of planned) generations[contents.stream.id] = generation;
     return this.cursor.write(base, { generations, sightings, layout }, true);
   }
 
@@ -224,19 +232,19 @@ export class Shipper implements Destination {
     session.progress.set(progress.key, progress);
   }
 
-  #remember(due: Holding[]): void {
+  #remember(due: StreamContents[]): void {
     const base = this.cursor.read();
-    const ledger = base.value ?? { generations: {}, sightings: {} };
+    const state = base.value ?? { generations: {}, sightings: {} };
     const unseen = due.filter(({ stream: { id }, end }) => {
-      const seen = ledger.sightings[id]?.end ?? ledger.generations[id]?.reach;
+      const seen = state.sightings[id]?.end ?? state.generations[id]?.reach;
       return !seen || isPast(end, seen);
     });
-    for (const holding of unseen) ledger.sightings[holding.stream.id] = sightingOf(holding);
-    if (unseen.length > 0) this.cursor.write(base, ledger, true);
+    for (const contents of unseen) state.sightings[contents.stream.id] = unshippedOf(contents);
+    if (unseen.length > 0) this.cursor.write(base, state, true);
   }
 
   /** Also forgets the progress of streams that have left the store. */
-  #forgetSightings(holdings: Map<string, Holding>, session: Session): void {
+  #forgetUnshipped(streams: Map<string, StreamContents>, session: Session): void {
     const base = this.cursor.read();
     const sightings = Object.entries(base.value?.sightings ?? {});
     const open = sightings.filter(([id, { end }]) =>
@@ -245,26 +253,26 @@ export class Shipper implements Destination {
     if (base.value && open.length < sightings.length) {
       this.cursor.write(base, { ...base.value, sightings: Object.fromEntries(open) }, true);
     }
-    if (session.progress.size <= holdings.size * 2) return;
-    const held = new Set([...holdings.keys()].map(keyOfStream));
+    if (session.progress.size <= streams.size * 2) return;
+    const held = new Set([...streams.keys()].map(keyOfStream));
     for (const key of session.progress.keys()) if (!held.has(key)) session.progress.delete(key);
   }
 }
 
 async function sendGeneration(
-  { holding, progress }: Job,
+  { contents, progress }: Job,
   generation: Generation,
   outbox: Outbox,
   { announced }: Session,
 ): Promise<void> {
   const { origin, reach, missing } = generation;
-  const lostCalls = progress.lostCalls + callsLostBy(holding, generation, progress);
+  const lostCalls = progress.lostCalls + callsLostBy(contents, generation, progress);
   const next = { ...progress, origin, missing, summed: reach, lostCalls };
-  const windows = new Windows(holding, origin, furthest(origin, progress.summed));
+  const windows = new Windows(contents, origin, furthest(origin, progress.summed));
   const names = new Names(windows.dictionary, outbox, announced);
   for (const sum of windows.sums()) {
     addWindow(sum, windows, next, names, outbox);
     await outbox.sendIfFull();
   }
-  outbox.vouch(next);
+  outbox.checkpoint(next);
 }

@@ -18,12 +18,12 @@ import type { Segment } from '@kronicler/store/reading';
 import { finish, leavesOf } from '@kronicler/store/reading';
 import {
   endOf,
-  type Holding,
   isPast,
   liesFrom,
-  type Piece,
   type Position,
-  piecesOf,
+  rollupsOf,
+  type StreamContents,
+  type StreamRollup,
   scratchBlock,
 } from '@kronicler/store/tail';
 import { type Dictionary, IdMap, MergedDictionary } from '@kronicler/store/writing';
@@ -50,7 +50,7 @@ function grouped<T>(items: Iterable<T>, keyOf: (item: T) => number): Map<number,
 
 export class Windows {
   readonly dictionary: Dictionary = { sites: new Array(1), paths: new Array(1) };
-  readonly #holding: Holding;
+  readonly #contents: StreamContents;
   readonly #origin: Position;
   readonly #merged: MergedDictionary;
   readonly #ids = new Map<Segment, IdMap>();
@@ -60,9 +60,9 @@ export class Windows {
   #changed: { sites: Set<number>; paths: Set<number> } | undefined = { sites: new Set([0]), paths: new Set() };
 
   /** Sums leave out what lies before `origin`. Calls from `fresh` on are the ones that were gained. */
-  constructor(holding: Holding, origin: Position, fresh: Position) {
+  constructor(contents: StreamContents, origin: Position, fresh: Position) {
     const { sites, paths } = this.dictionary;
-    this.#holding = holding;
+    this.#contents = contents;
     this.#origin = origin;
     this.#merged = new MergedDictionary(
       { addSite: (site) => sites.push(site) - 1, addPath: (path) => paths.push(path) - 1 },
@@ -86,37 +86,38 @@ export class Windows {
     };
     for (const day of days) {
       for (const hour of hoursByDay.get(day) ?? []) {
-        const pieces = this.#piecesIn(HOUR_LEVEL, hour, needsMinutes);
-        const fine = pieces.filter(({ level }) => level === MINUTE_LEVEL);
+        const rollups = this.#rollupsIn(HOUR_LEVEL, hour, needsMinutes);
+        const fine = rollups.filter(({ level }) => level === MINUTE_LEVEL);
         for (const [minute, parts] of grouped(fine, ({ minMs }) => windowOf(minMs, MINUTE_LEVEL))) {
           if (minutes.has(minute)) yield* this.#sum(MINUTE_LEVEL, minute, parts);
         }
-        yield* this.#sum(HOUR_LEVEL, hour, pieces);
+        yield* this.#sum(HOUR_LEVEL, hour, rollups);
       }
-      yield* this.#sum(DAY_LEVEL, day, this.#piecesIn(DAY_LEVEL, day));
+      yield* this.#sum(DAY_LEVEL, day, this.#rollupsIn(DAY_LEVEL, day));
     }
   }
 
-  #piecesIn(level: number, window: number, needsMinutes?: (minMs: number, maxMs: number) => boolean): Piece[] {
+  #rollupsIn(level: number, window: number, needsMinutes?: (minMs: number, maxMs: number) => boolean): StreamRollup[] {
     const fromMs = window * LEVEL_MS[level];
-    return piecesOf(this.#holding, { origin: this.#origin, fromMs, toMs: fromMs + LEVEL_MS[level], needsMinutes });
+    return rollupsOf(this.#contents, { origin: this.#origin, fromMs, toMs: fromMs + LEVEL_MS[level], needsMinutes });
   }
 
-  *#sum(level: number, window: number, pieces: Piece[]): Generator<WindowSum> {
+  *#sum(level: number, window: number, rollups: StreamRollup[]): Generator<WindowSum> {
     let [minMs, maxMs] = [Infinity, -Infinity];
-    const open = (piece: Piece): Addend | undefined => {
-      const ids = this.#idsOf(piece.segment);
-      const addend = { pages: piece.pages(), site: (id: number) => ids.site(id), path: (id: number) => ids.path(id) };
+    const open = (rollup: StreamRollup): Addend | undefined => {
+      const ids = this.#idsOf(rollup.segment);
+      const addend = { pages: rollup.pages(), site: (id: number) => ids.site(id), path: (id: number) => ids.path(id) };
       const isNamed = (): void => {
         forEachCell(addend.pages, SITES_PAGE, addend.site);
         forEachCell(addend.pages, PATHS_PAGE, addend.path);
       };
-      if (piece.segment.damage.size > 0 && !piece.segment.attempt({ offset: 0, length: 0 }, isNamed)) return undefined;
-      minMs = Math.min(minMs, piece.minMs);
-      maxMs = Math.max(maxMs, piece.maxMs);
+      if (rollup.segment.damage.size > 0 && !rollup.segment.attempt({ offset: 0, length: 0 }, isNamed))
+        return undefined;
+      minMs = Math.min(minMs, rollup.minMs);
+      maxMs = Math.max(maxMs, rollup.maxMs);
       return addend;
     };
-    const pages = pagesOf(Buffer.from(finish(sumInSteps(pieces, open))));
+    const pages = pagesOf(Buffer.from(finish(sumInSteps(rollups, open))));
     if (minMs <= maxMs) yield { level, startMs: window * LEVEL_MS[level], minMs, maxMs, pages };
   }
 
@@ -141,22 +142,22 @@ export class Windows {
 
   #survey(fresh: Position): void {
     const block = scratchBlock();
-    const isBacklog = this.#holding.end.row - fresh.row > BACKLOG_ROWS;
+    const isBacklog = this.#contents.end.row - fresh.row > BACKLOG_ROWS;
     if (isBacklog) this.#changed = undefined;
-    for (const share of this.#holding.shares) {
-      const { segment, extent } = share;
-      if (extent && liesFrom(share, this.#origin) && isPast({ row: extent.endRow, tally: extent.endTally }, fresh)) {
-        this.#touchRollups(leavesOf(share.rollups));
+    for (const part of this.#contents.parts) {
+      const { segment, extent } = part;
+      if (extent && liesFrom(part, this.#origin) && isPast({ row: extent.endRow, tally: extent.endTally }, fresh)) {
+        this.#touchRollups(leavesOf(part.rollups));
       }
       const paths = new Set<number>();
-      for (const entry of share.blocks) {
+      for (const entry of part.blocks) {
         if (!isPast(endOf(entry), fresh)) continue;
         if (isBacklog && windowOf(entry.maxMs, MINUTE_LEVEL) - windowOf(entry.minMs, MINUTE_LEVEL) <= 1) {
           for (const ms of [entry.minMs, entry.maxMs]) this.#touch(ms, MINUTE_LEVEL);
           continue;
         }
         if (!segment.readBlock(entry, block, { ids: false, details: false })) {
-          this.#touchRollups(leavesOf(share.rollups));
+          this.#touchRollups(leavesOf(part.rollups));
           continue;
         }
         const { count, path, startNs } = block.rows;

@@ -6,8 +6,8 @@ import { all, any, between } from '../clickhouse/sql.ts';
 import { from, type Selection } from './selection.ts';
 import { CALL_COLUMNS, runsOf, type StoredCall } from './stored-call.ts';
 
-/** The rows of one stream whose numbers lie in one stretch of `BLOCK_ROWS`. */
-interface Stretch {
+/** The rows of one stream whose numbers lie in one batch of `BLOCK_ROWS`. */
+interface Batch {
   stream: bigint;
   firstNumber: bigint;
   lastNumber: bigint;
@@ -16,7 +16,7 @@ interface Stretch {
   calls: bigint;
 }
 
-const STRETCHES_TO_A_PAGE = 100;
+const BATCHES_PER_PAGE = 100;
 /** A chunk's starts are doubles after one millisecond, which are exact this far from it. */
 const MAX_OFFSET_NS = 2n ** 52n;
 
@@ -88,51 +88,51 @@ export async function streamRows(selection: Selection, range: RowRange): Promise
   const { connection } = selection;
   const { fromIndex = 0, limit = Infinity } = range;
   const where = all(selection.rows, selection.functions);
-  const stretches = await connection.select<Stretch>(
+  const batches = await connection.select<Batch>(
     `SELECT stream, min(number) AS firstNumber, max(number) AS lastNumber, min(minute) AS firstMinute,
        max(minute) AS lastMinute, count() AS calls
      ${from(selection, 'calls', where)} GROUP BY stream, intDiv(number, ${BLOCK_ROWS})`,
   );
-  const runOf = await runsOf(selection, stretches);
-  stretches.sort((a, b) => {
+  const runOf = await runsOf(selection, batches);
+  batches.sort((a, b) => {
     const [first, second] = [runOf(a.stream), runOf(b.stream)];
     const byRun = Number(first.startedNs - second.startedNs) || first.threadId - second.threadId;
     return byRun || Number(a.stream - b.stream) || Number(a.firstNumber - b.firstNumber);
   });
-  const pages: { stretch: Stretch; index: number }[][] = [];
+  const pages: { batch: Batch; index: number }[][] = [];
   let total = 0;
-  for (const stretch of stretches) {
+  for (const batch of batches) {
     const index = total;
-    total += Number(stretch.calls);
+    total += Number(batch.calls);
     if (total <= fromIndex || index >= fromIndex + limit) continue;
     const page = pages.at(-1);
-    if (page && page.length < STRETCHES_TO_A_PAGE && total - page[0].index <= BLOCK_ROWS) page.push({ stretch, index });
-    else pages.push([{ stretch, index }]);
+    if (page && page.length < BATCHES_PER_PAGE && total - page[0].index <= BLOCK_ROWS) page.push({ batch, index });
+    else pages.push([{ batch, index }]);
   }
 
   async function* chunks(): AsyncGenerator<RowChunk> {
     const dictionary = new ChunkDictionary();
     for (const page of pages) {
-      const wanted = page.map(({ stretch }) =>
+      const wanted = page.map(({ batch }) =>
         all(
-          `stream = ${stretch.stream}`,
-          between('minute', stretch.firstMinute, stretch.lastMinute + 1),
-          between('number', stretch.firstNumber, stretch.lastNumber + 1n),
+          `stream = ${batch.stream}`,
+          between('minute', batch.firstMinute, batch.lastMinute + 1),
+          between('number', batch.firstNumber, batch.lastNumber + 1n),
         ),
       );
       const calls = await connection.select<StoredCall>(
         `SELECT ${CALL_COLUMNS} ${from(selection, 'calls', all(where, any(...wanted)))} ORDER BY number`,
       );
       await dictionary.learn(selection, calls);
-      for (const { stretch, index } of page) {
+      for (const { batch, index } of page) {
         const skipped = Math.max(0, fromIndex - index);
         const own = calls
           .filter(
             ({ stream, number }) =>
-              stream === stretch.stream && number >= stretch.firstNumber && number <= stretch.lastNumber,
+              stream === batch.stream && number >= batch.firstNumber && number <= batch.lastNumber,
           )
-          .slice(skipped, Math.min(Number(stretch.calls), fromIndex + limit - index));
-        yield* chunksOf(own, index + skipped, runOf(stretch.stream), dictionary);
+          .slice(skipped, Math.min(Number(batch.calls), fromIndex + limit - index));
+        yield* chunksOf(own, index + skipped, runOf(batch.stream), dictionary);
       }
     }
   }

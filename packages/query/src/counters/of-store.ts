@@ -6,15 +6,15 @@ import { ERRORS, ROWS, TOTAL_NS, UNTIMED } from '@kronicler/store/format';
 import type { Segment, StoreReader } from '@kronicler/store/reading';
 import { errorCode } from '@kronicler/store/reading';
 import {
+  contentsByStream,
   forEachSite,
   furthest,
-  holdingsOf,
   isPast,
-  Ledger,
   missingFrom,
   type Position,
-  piecesOf,
+  rollupsOf,
   START,
+  StoredCursor,
 } from '@kronicler/store/tail';
 import {
   addGains,
@@ -53,15 +53,15 @@ function isKept({ id, startMs, dropped, counters, marks }: Kept): boolean {
 function advance(before: Kept, segments: Segment[], limit: number): Kept {
   const kept: Kept = { ...structuredClone(before), marks: {} };
   const gains = new Map<string, Count>();
-  for (const [id, holding] of holdingsOf(segments)) {
+  for (const [id, contents] of contentsByStream(segments)) {
     const origin = before.marks[id] ?? START;
-    kept.marks[id] = furthest(origin, holding.end);
-    if (!isPast(holding.end, origin)) continue;
-    const deleted = missingFrom(holding, origin).row;
+    kept.marks[id] = furthest(origin, contents.end);
+    if (!isPast(contents.end, origin)) continue;
+    const deleted = missingFrom(contents, origin).row;
     if (before.marks[id]) kept.dropped += deleted;
-    let unread = holding.end.row - origin.row - deleted;
-    const { service } = holding.stream.run;
-    for (const { segment, minMs, pages } of piecesOf(holding, { origin, fromMs: -Infinity, toMs: Infinity })) {
+    let unread = contents.end.row - origin.row - deleted;
+    const { service } = contents.stream.run;
+    for (const { segment, minMs, pages } of rollupsOf(contents, { origin, fromMs: -Infinity, toMs: Infinity })) {
       const { sites } = segment.dictionary();
       forEachSite(pages(), (site, cell, first, histogram) => {
         unread -= cell[ROWS];
@@ -89,7 +89,7 @@ function advance(before: Kept, segments: Segment[], limit: number): Kept {
 
 export class StoreCounters {
   readonly #reader: StoreReader;
-  readonly #ledger: Ledger<Kept>;
+  readonly #cursor: StoredCursor<Kept>;
   readonly #limit: number;
   /** Serves when the folder cannot be written, or has been emptied. `number` is that of the version it was built on. */
   #last: { kept: Kept; number: number; isSaved: boolean } | undefined;
@@ -97,13 +97,13 @@ export class StoreCounters {
   /** Readers that give one `name` share their counts. */
   constructor(reader: StoreReader, name: string, limit: number) {
     this.#reader = reader;
-    this.#ledger = new Ledger(reader.dir, name, isKept);
+    this.#cursor = new StoredCursor(reader.dir, name, isKept);
     this.#limit = limit;
   }
 
   read(): Counts {
     for (;;) {
-      const base = this.#ledger.read();
+      const base = this.#cursor.read();
       const last = this.#last;
       const isAhead = last && (!base.value || (!last.isSaved && last.number === base.number));
       const before = isAhead ? last.kept : (base.value ?? { ...noCounts(Date.now()), marks: {} });
@@ -111,7 +111,7 @@ export class StoreCounters {
       let isSaved = true;
       try {
         const isNew = base.isUnchecked || JSON.stringify(kept) !== JSON.stringify(base.value);
-        if (isNew && !this.#ledger.write(base, kept, false)) continue;
+        if (isNew && !this.#cursor.write(base, kept, false)) continue;
       } catch (error) {
         if (errorCode(error) === undefined) throw error;
         isSaved = false;

@@ -1,6 +1,6 @@
 /** Varints, doubles and text, written to a growing buffer and read through a cursor that never leaves its bytes. */
 
-/** Thrown when bytes cannot be what a writer wrote. Readers catch it, report the frame and read on. */
+/** Thrown when bytes cannot be what a writer wrote. Readers catch it, report the record and read on. */
 export class Damage extends Error {}
 
 /** Enough for any sum of 53-bit durations under 32-bit weights. */

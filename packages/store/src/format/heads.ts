@@ -1,4 +1,4 @@
-/** The head of each kind of frame. A reader ignores bytes after the fields it knows, so heads can grow. */
+/** The head of each kind of record. A reader ignores bytes after the fields it knows, so heads can grow. */
 
 import type { Run, Site } from '../rows.ts';
 import {
@@ -50,7 +50,7 @@ function takeTime(cursor: Cursor): number {
 
 /** What was left behind when a segment, or any that went into it, was made. */
 export interface Losses {
-  /** Frames that were damaged. */
+  /** Records that were damaged. */
   lostFrames: number;
   /** Stalls past those that an archive keeps. */
   expiredStalls: number;

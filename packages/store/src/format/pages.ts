@@ -35,9 +35,9 @@ export const RESOURCES_PAGE = 4;
 const MAX_PAGES = 64;
 export const MAX_DIRECTORY_BYTES: number = 1 + MAX_PAGES * 6;
 
-/** The pages of one frame, wherever they are. Each read is checked. */
+/** The pages of one record, wherever they are. Each read is checked. */
 export interface Pages {
-  /** Undefined when the frame has no such page. `start` and `end` narrow it to some of its bytes. */
+  /** Undefined when the record has no such page. `start` and `end` narrow it to some of its bytes. */
   read(id: number, start?: number, end?: number): Cursor | undefined;
 }
 

@@ -1,8 +1,8 @@
 /**
- * A bounded cache of slabs of files, least recently used out first. Small frames lie side by side, so one read of the
+ * A bounded cache of slabs of files, least recently used out first. Small records lie side by side, so one read of the
  * file serves hundreds of them. Large reads pass it by.
  */
-import { readAt } from './frame-reader.ts';
+import { readAt } from './record-reader.ts';
 
 export const SLAB_BYTES = 32_768;
 const LARGEST_POOLED_READ = 4096;

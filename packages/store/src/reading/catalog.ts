@@ -1,18 +1,5 @@
-/** What a segment holds and where, from the heads of its frames. It grows as a log does. */
+/** What a segment holds and where, from the heads of its records. It grows as a log does. */
 import { Damage } from '../format/bytes.ts';
-import {
-  BLOCK_FRAME,
-  DICTIONARY_FRAME,
-  EXTENT_FRAME,
-  FORMAT_VERSION,
-  type FramePlace,
-  PREAMBLE_BYTES,
-  ROLLUP_FRAME,
-  SEGMENT_FRAME,
-  STALL_FRAME,
-  STREAM_FRAME,
-  versionOf,
-} from '../format/frame.ts';
 import {
   type BlockHead,
   type Extent,
@@ -26,18 +13,31 @@ import {
   takeStallHead,
   takeStreamHead,
 } from '../format/heads.ts';
+import {
+  BLOCK_RECORD,
+  DICTIONARY_RECORD,
+  EXTENT_RECORD,
+  FORMAT_VERSION,
+  PREAMBLE_BYTES,
+  type RecordPlace,
+  ROLLUP_RECORD,
+  SEGMENT_RECORD,
+  STALL_RECORD,
+  STREAM_RECORD,
+  versionOf,
+} from '../format/record.ts';
 import { StoreError } from '../store-error.ts';
-import type { ReadBytes } from './frame-reader.ts';
-import { type Frame, indexedFrames, walkFrames } from './frame-walk.ts';
+import type { ReadBytes } from './record-reader.ts';
+import { indexedRecords, type SegmentRecord, walkRecords } from './record-walk.ts';
 
-export interface BlockEntry extends BlockHead, FramePlace {
+export interface BlockEntry extends BlockHead, RecordPlace {
   /** Rows of the segment before this block. */
   rowsBefore: number;
   /** Rollups hold all of it. */
   covered: boolean;
 }
 
-export interface RollupNode extends RollupHead, FramePlace {
+export interface RollupNode extends RollupHead, RecordPlace {
   below: RollupNode[];
   /** Of a leaf: its blocks are `blocks[firstBlock]` up to `blocks[endBlock]`. */
   firstBlock: number;
@@ -58,7 +58,7 @@ export class Catalog {
   expiredStalls = 0;
   /** By number. */
   readonly streams: Map<number, Stream> = new Map();
-  readonly dictionaryFrames: FramePlace[] = [];
+  readonly dictionaryRecords: RecordPlace[] = [];
   readonly blocks: BlockEntry[] = [];
   /** The rollups that no other holds, by offset. Between them they count each covered row once. */
   readonly roots: Map<number, RollupNode> = new Map();
@@ -80,15 +80,15 @@ export class Catalog {
       refuseNewer(version, path);
       if (version === undefined) this.damage.set(0, 'the file does not begin as a segment does');
       this.#walked = PREAMBLE_BYTES;
-      const frames = sealed ? indexedFrames(read, size) : undefined;
-      if (frames) {
-        for (const frame of frames) this.#add(frame);
+      const records = sealed ? indexedRecords(read, size) : undefined;
+      if (records) {
+        for (const record of records) this.#add(record);
         this.#walked = size;
       } else if (sealed) this.damage.set(size, 'the file is cut short, or its index is damaged');
     }
     this.damage.delete(this.#walked < size ? this.#walked : -1);
     const damaged = (offset: number): void => void this.damage.set(offset, 'a frame is damaged');
-    this.#walked = walkFrames(read, this.#walked, size, (frame) => this.#add(frame), damaged);
+    this.#walked = walkRecords(read, this.#walked, size, (record) => this.#add(record), damaged);
   }
 
   /** The index of the first block at or after an offset. */
@@ -102,15 +102,15 @@ export class Catalog {
     return low;
   }
 
-  #add({ kind, offset, length, head }: Frame): void {
+  #add({ kind, offset, length, head }: SegmentRecord): void {
     try {
-      if (kind === BLOCK_FRAME) this.#addBlock(takeBlockHead(head), offset, length);
-      else if (kind === ROLLUP_FRAME) this.#addRollup(takeRollupHead(head), offset, length);
-      else if (kind === DICTIONARY_FRAME) this.dictionaryFrames.push({ offset, length });
-      else if (kind === SEGMENT_FRAME) Object.assign(this, takeSegmentHead(head));
-      else if (kind === EXTENT_FRAME) this.extents.set(...takeExtentHead(head));
-      else if (kind === STALL_FRAME) this.#addStall(takeStallHead(head));
-      else if (kind === STREAM_FRAME) {
+      if (kind === BLOCK_RECORD) this.#addBlock(takeBlockHead(head), offset, length);
+      else if (kind === ROLLUP_RECORD) this.#addRollup(takeRollupHead(head), offset, length);
+      else if (kind === DICTIONARY_RECORD) this.dictionaryRecords.push({ offset, length });
+      else if (kind === SEGMENT_RECORD) Object.assign(this, takeSegmentHead(head));
+      else if (kind === EXTENT_RECORD) this.extents.set(...takeExtentHead(head));
+      else if (kind === STALL_RECORD) this.#addStall(takeStallHead(head));
+      else if (kind === STREAM_RECORD) {
         const { number, stream } = takeStreamHead(head);
         this.streams.set(number, stream);
       }

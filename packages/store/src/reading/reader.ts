@@ -56,7 +56,7 @@ function vanished(path: string): Vanished {
 function placeholder(file: SegmentFile, reason: string): Segment {
   const catalog = new Catalog();
   catalog.damage.set(0, reason);
-  const cachedDictionary = (): LoadedDictionary => ({ sites: [], paths: [], frames: 0, damage: new Map() });
+  const cachedDictionary = (): LoadedDictionary => ({ sites: [], paths: [], records: 0, damage: new Map() });
   return new Segment({ file, size: 0, writtenMs: 0, catalog, read: () => Buffer.alloc(0), cachedDictionary });
 }
 
@@ -169,7 +169,7 @@ export class StoreReader {
     const stats = held.hold(file.path);
     if (!stats.isFile()) return placeholder(file, NOT_A_FILE);
     const { size, mtimeMs } = stats;
-    const entry = this.#recall(file, size, mtimeMs);
+    const entry = this.#cached(file, size, mtimeMs);
     const readOrThrow = (offset: number, length: number): Buffer =>
       held.use(file.path, (fd) =>
         this.#pool.read(entry.key, fd, offset, Math.max(0, Math.min(length, entry.size - offset))),
@@ -210,7 +210,7 @@ export class StoreReader {
     });
   }
 
-  #recall(file: SegmentFile, size: number, mtimeMs: number): Known {
+  #cached(file: SegmentFile, size: number, mtimeMs: number): Known {
     const known = this.#known.get(file.id);
     const unchanged = known?.size === size && known.mtimeMs === mtimeMs;
     if (known?.path === file.path && (unchanged || (file.state === 'log' && size > known.size))) return known;
@@ -225,7 +225,7 @@ export class StoreReader {
       last.known.dictionary = last.dictionary;
       this.#dictionaryEntries += entriesOf(last.known);
     }
-    const dictionary = known.dictionary ?? { sites: [], paths: [], frames: 0, damage: new Map() };
+    const dictionary = known.dictionary ?? { sites: [], paths: [], records: 0, damage: new Map() };
     this.#lastDictionary = { known, dictionary };
     return dictionary;
   }

@@ -4,17 +4,17 @@ import type { SegmentFile } from '../folder.ts';
 import type { Block } from '../format/block.ts';
 import { decodeBlock, type Extras } from '../format/block-decoder.ts';
 import { type Cursor, Damage } from '../format/bytes.ts';
-import { BLOCK_FRAME, DICTIONARY_FRAME, type FramePlace, ROLLUP_FRAME } from '../format/frame.ts';
 import { type Stream, takeDictionaryHead } from '../format/heads.ts';
 import type { Pages } from '../format/pages.ts';
+import { BLOCK_RECORD, DICTIONARY_RECORD, type RecordPlace, ROLLUP_RECORD } from '../format/record.ts';
 import type { Dictionary } from '../writing/id-map.ts';
 import type { BlockEntry, Catalog, RollupNode } from './catalog.ts';
-import { type ReadBytes, readHead, readPages } from './frame-reader.ts';
-import { indexedFrames } from './frame-walk.ts';
+import { type ReadBytes, readHead, readPages } from './record-reader.ts';
+import { indexedRecords } from './record-walk.ts';
 
 export interface LoadedDictionary extends Dictionary {
-  /** How many of the catalog's dictionary frames it holds. */
-  frames: number;
+  /** How many of the catalog's dictionary records it holds. */
+  records: number;
   damage: Map<number, string>;
 }
 
@@ -63,8 +63,8 @@ export class Segment {
     return this.catalog.streams.get(number) as Stream;
   }
 
-  /** Runs `work`, which reads the frame at `place`. False if that proved to be damaged. */
-  attempt(place: FramePlace, work: () => void): boolean {
+  /** Runs `work`, which reads the record at `place`. False if that proved to be damaged. */
+  attempt(place: RecordPlace, work: () => void): boolean {
     try {
       work();
       return true;
@@ -76,11 +76,11 @@ export class Segment {
   }
 
   blockPages(entry: BlockEntry, whole = false): Pages {
-    return readPages(this.#read, BLOCK_FRAME, entry, whole);
+    return readPages(this.#read, BLOCK_RECORD, entry, whole);
   }
 
   rollupPages(node: RollupNode, whole = false): Pages {
-    return readPages(this.#read, ROLLUP_FRAME, node, whole);
+    return readPages(this.#read, ROLLUP_RECORD, node, whole);
   }
 
   /** False if the block is damaged, or names a site or path that the dictionary has lost. */
@@ -94,12 +94,12 @@ export class Segment {
     });
   }
 
-  /** It has holes where a frame of it is damaged. Every path in it has its site and its parent. */
+  /** It has holes where a record of it is damaged. Every path in it has its site and its parent. */
   dictionary(): Dictionary {
     const loaded = this.#cachedDictionary();
-    const places = this.catalog.dictionaryFrames;
-    for (; loaded.frames < places.length; loaded.frames++) {
-      const place = places[loaded.frames];
+    const places = this.catalog.dictionaryRecords;
+    for (; loaded.records < places.length; loaded.records++) {
+      const place = places[loaded.records];
       const add = (cursor: Cursor): void => {
         const { firstSite, sites, firstPath, paths } = takeDictionaryHead(cursor);
         if (firstSite === 0 || firstPath === 0) throw new Damage('a dictionary starts at 0');
@@ -110,9 +110,9 @@ export class Segment {
           if (rooted && loaded.sites[path.site]) loaded.paths[firstPath + index] ??= path;
         }
       };
-      if (this.attempt(place, () => add(readHead(this.#read, DICTIONARY_FRAME, place)))) continue;
+      if (this.attempt(place, () => add(readHead(this.#read, DICTIONARY_RECORD, place)))) continue;
       loaded.damage.set(place.offset, this.damage.get(place.offset) as string);
-      const copy = indexedFrames(this.#read, this.size)?.find(({ offset }) => offset === place.offset);
+      const copy = indexedRecords(this.#read, this.size)?.find(({ offset }) => offset === place.offset);
       if (copy) this.attempt(place, () => add(copy.head));
     }
     for (const [offset, reason] of loaded.damage) this.damage.set(offset, reason);

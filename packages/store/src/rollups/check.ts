@@ -3,10 +3,10 @@ import { Damage } from '../format/bytes.ts';
 import { PATHS_PAGE } from '../format/pages.ts';
 import type { RollupNode } from '../reading/catalog.ts';
 import type { Segment } from '../reading/segment.ts';
-import { forEachSite } from '../tail/site-cells.ts';
 import { ROWS } from './cells.ts';
 import { forEachResources } from './resources.ts';
 import { forEachCell } from './rollup.ts';
+import { forEachSite } from './site-cells.ts';
 
 /** A catalog lasts only as long as its file is unchanged, so its rollups need to be parsed once. */
 const wellFormed = new WeakSet<RollupNode>();

@@ -1,11 +1,11 @@
 /** Which rollups a sealed segment adds up in advance, so that a wide question reads few of them. */
 import { createSink, putBytes, written } from '../format/bytes.ts';
-import type { FramePlace } from '../format/frame.ts';
 import { DAY_LEVEL, HOUR_LEVEL, LEVEL_MS, type RollupHead } from '../format/heads.ts';
 import { pagesOf } from '../format/pages.ts';
+import type { RecordPlace } from '../format/record.ts';
 import { type Addend, sumRollups } from './rollup.ts';
 
-export interface RollupEntry extends RollupHead, FramePlace {
+export interface RollupEntry extends RollupHead, RecordPlace {
   /** The service and release of its stream. */
   labels: string;
 }

@@ -4,10 +4,10 @@ import { basename } from 'node:path';
 import { errorCode, statOf } from '../file-errors.ts';
 import { beginsWithEpochMs, listSegments, type SegmentFile } from '../folder.ts';
 import { Damage } from '../format/bytes.ts';
-import { FORMAT_VERSION, MAGIC, PREAMBLE_BYTES, SEGMENT_FRAME, versionOf } from '../format/frame.ts';
 import { takeSegmentHead } from '../format/heads.ts';
-import { type ReadBytes, readAt } from '../reading/frame-reader.ts';
-import { frameAt, indexedFrames, walkFrames } from '../reading/frame-walk.ts';
+import { FORMAT_VERSION, MAGIC, PREAMBLE_BYTES, SEGMENT_RECORD, versionOf } from '../format/record.ts';
+import { type ReadBytes, readAt } from '../reading/record-reader.ts';
+import { indexedRecords, recordAt, walkRecords } from '../reading/record-walk.ts';
 
 export interface Inspection {
   /** By path: why it must be left as it is. */
@@ -16,30 +16,30 @@ export interface Inspection {
   replaced: Set<string>;
 }
 
-/** How far a file with a damaged start is searched for a frame. */
+/** How far a file with a damaged start is searched for a record. */
 const SEARCHED_BYTES = 2 ** 20;
 
-function hasFrame(read: ReadBytes, size: number): boolean {
-  let found = indexedFrames(read, size) !== undefined;
+function hasRecord(read: ReadBytes, size: number): boolean {
+  let found = indexedRecords(read, size) !== undefined;
   const see = (): void => {
     found = true;
   };
-  if (!found) walkFrames(read, PREAMBLE_BYTES, Math.min(size, SEARCHED_BYTES), see, () => {});
+  if (!found) walkRecords(read, PREAMBLE_BYTES, Math.min(size, SEARCHED_BYTES), see, () => {});
   return found;
 }
 
-/** A kill or a power cut can leave a file empty, cut short or full of zeros. Then only its name can vouch for it. */
+/** A kill or a power cut can leave a file empty, cut short or full of zeros. Then only its name shows that it is ours. */
 function isBlank(read: ReadBytes, size: number): boolean {
   if (size > SEARCHED_BYTES * 64) return false;
   const bytes = read(0, size);
   return MAGIC.startsWith(bytes.toString('latin1', 0, MAGIC.length)) || bytes.every((byte) => byte === 0);
 }
 
-/** Reads only a segment's first frame, or else the copy of it in the index. */
+/** Reads only a segment's first record, or else the copy of it in the index. */
 function replacedBy(read: ReadBytes, size: number): string[] {
-  const frame = frameAt(read, PREAMBLE_BYTES, size) ?? indexedFrames(read, size)?.[0];
+  const record = recordAt(read, PREAMBLE_BYTES, size) ?? indexedRecords(read, size)?.[0];
   try {
-    return frame?.kind === SEGMENT_FRAME ? takeSegmentHead(frame.head).replaces : [];
+    return record?.kind === SEGMENT_RECORD ? takeSegmentHead(record.head).replaces : [];
   } catch (error) {
     if (error instanceof Damage) return [];
     throw error;
@@ -56,7 +56,7 @@ function inspect({ path, state, grade }: SegmentFile, replaced: Set<string>): st
     const read: ReadBytes = (offset, length) => readAt(fd, offset, length);
     const version = versionOf(read(0, PREAMBLE_BYTES));
     if (version === undefined) {
-      const isOurs = hasFrame(read, stats.size) || (beginsWithEpochMs(basename(path)) && isBlank(read, stats.size));
+      const isOurs = hasRecord(read, stats.size) || (beginsWithEpochMs(basename(path)) && isBlank(read, stats.size));
       if (!isOurs) return 'nothing in it shows that Kronicler wrote it';
     } else if (version > FORMAT_VERSION) return 'a later release wrote it';
     if (state === 'archive' || grade > 0) for (const id of replacedBy(read, stats.size)) replaced.add(id);

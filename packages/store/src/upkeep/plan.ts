@@ -62,9 +62,9 @@ export type Job =
   | { kind: 'archive'; inputs: StoredFile[]; level: number };
 
 /** How much may be taken on at once: little while a process exits, everything when asked by hand. */
-export type Effort = 'quick' | 'steady' | 'thorough';
+export type UpkeepMode = 'quick' | 'steady' | 'thorough';
 
-const MAX_FILES: Record<Effort, number> = { quick: 64, steady: 256, thorough: 800 };
+const MAX_FILES: Record<UpkeepMode, number> = { quick: 64, steady: 256, thorough: 800 };
 const QUICK_BYTES = 2 ** 20;
 
 export const bytesOf = (files: StoredFile[]): number => files.reduce((sum, { size }) => sum + size, 0);
@@ -111,7 +111,7 @@ function levelAt(ageMs: number): number {
   return ageMs < MINUTES_KEPT_MS ? MINUTE_LEVEL : ageMs < HOURS_KEPT_MS ? HOUR_LEVEL : DAY_LEVEL;
 }
 
-function* archiveJobs(files: StoredFile[], retention: Retention, nowMs: number, effort: Effort): Generator<Job> {
+function* archiveJobs(files: StoredFile[], retention: Retention, nowMs: number, mode: UpkeepMode): Generator<Job> {
   const archives = files.filter((file) => !isRaw(file));
   const ages = agesOf(
     files.map(({ writtenMs }) => writtenMs),
@@ -129,7 +129,7 @@ function* archiveJobs(files: StoredFile[], retention: Retention, nowMs: number, 
     yield { kind: 'archive', inputs: [file], level: file.grade + 1 };
   }
   const alike = new Map<string, StoredFile[]>();
-  const isSettled = (file: StoredFile): boolean => effort === 'thorough' || dayOf(file.writtenMs) < dayOf(nowMs);
+  const isSettled = (file: StoredFile): boolean => mode === 'thorough' || dayOf(file.writtenMs) < dayOf(nowMs);
   for (const file of archives) {
     if (file.size > MAX_ARCHIVE_MERGE_BYTES / ARCHIVE_FAN_IN) continue;
     const sizeClass = isSettled(file) ? 0 : Math.max(0, Math.floor(Math.log2(file.size / 65_536) / 3));
@@ -137,51 +137,51 @@ function* archiveJobs(files: StoredFile[], retention: Retention, nowMs: number, 
     if (!alike.get(key)?.push(file)) alike.set(key, [file]);
   }
   for (const group of alike.values()) {
-    if (group.length < (isSettled(group[0]) && effort === 'thorough' ? 2 : ARCHIVE_FAN_IN)) continue;
+    if (group.length < (isSettled(group[0]) && mode === 'thorough' ? 2 : ARCHIVE_FAN_IN)) continue;
     yield {
       kind: 'archive',
-      inputs: batchOf(group, MAX_FILES[effort], MAX_ARCHIVE_MERGE_BYTES),
+      inputs: batchOf(group, MAX_FILES[mode], MAX_ARCHIVE_MERGE_BYTES),
       level: group[0].grade,
     };
   }
 }
 
 /** Only neighbours are merged, which keeps the rows of successive runs in order. */
-function* repackJobs(files: StoredFile[], retention: Retention, nowMs: number, effort: Effort): Generator<Job> {
+function* repackJobs(files: StoredFile[], retention: Retention, nowMs: number, mode: UpkeepMode): Generator<Job> {
   const closed = files.filter((file) => isRaw(file) && !file.live);
   const fullBytes = segmentBytes(retention);
   const topGrade = closed.reduce((top, { grade }) => Math.max(top, grade), 0);
-  for (let grade = effort === 'thorough' ? topGrade : 0; grade <= topGrade; grade++) {
+  for (let grade = mode === 'thorough' ? topGrade : 0; grade <= topGrade; grade++) {
     const fits = (file: StoredFile): boolean => file.grade <= grade && file.size < fullBytes / 2;
     for (let start = 0, end = 0; start < closed.length; start = Math.max(end, start + 1)) {
       const day = dayOf(closed[start].writtenMs);
       for (end = start; end < closed.length && fits(closed[end]) && dayOf(closed[end].writtenMs) === day; ) end++;
       const run = closed.slice(start, end);
       const isDue =
-        effort === 'thorough' ||
-        (day < dayOf(nowMs) && (grade === topGrade || effort === 'quick')) ||
+        mode === 'thorough' ||
+        (day < dayOf(nowMs) && (grade === topGrade || mode === 'quick')) ||
         run.filter((file) => file.grade === grade).length >= FAN_IN ||
         (grade === topGrade && bytesOf(run) >= fullBytes);
-      if (isDue && run.length > 1) yield { kind: 'repack', inputs: batchOf(run, MAX_FILES[effort], fullBytes) };
+      if (isDue && run.length > 1) yield { kind: 'repack', inputs: batchOf(run, MAX_FILES[mode], fullBytes) };
     }
   }
   for (const file of closed) {
     const isLoose = file.grade === 0 && file.size >= LOOSE_BYTES;
-    if (isLoose || (file.state === 'log' && effort !== 'quick')) yield { kind: 'repack', inputs: [file] };
+    if (isLoose || (file.state === 'log' && mode !== 'quick')) yield { kind: 'repack', inputs: [file] };
   }
 }
 
-export function nextJob(files: StoredFile[], retention: Retention, nowMs: number, effort: Effort): Job | undefined {
+export function nextJob(files: StoredFile[], retention: Retention, nowMs: number, mode: UpkeepMode): Job | undefined {
   const old = tooOld(files, retention, nowMs);
   if (old.length > 0) return { kind: 'delete', inputs: old };
   const expiring = overCap(files, retention);
   if (expiring.length > 0) {
-    const inputs = batchOf(expiring, MAX_FILES[effort], MAX_EXPIRY_BYTES);
+    const inputs = batchOf(expiring, MAX_FILES[mode], MAX_EXPIRY_BYTES);
     return { kind: 'archive', inputs, level: levelAt(nowMs - inputs[inputs.length - 1].writtenMs) };
   }
   for (const jobs of [repackJobs, archiveJobs]) {
-    for (const job of jobs(files, retention, nowMs, effort)) {
-      if (effort !== 'quick' || bytesOf(job.inputs) <= QUICK_BYTES) return job;
+    for (const job of jobs(files, retention, nowMs, mode)) {
+      if (mode !== 'quick' || bytesOf(job.inputs) <= QUICK_BYTES) return job;
     }
   }
   return undefined;

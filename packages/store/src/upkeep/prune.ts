@@ -10,6 +10,7 @@ import { finish } from '../steps.ts';
 import { StoreError } from '../store-error.ts';
 import { agesOf, CLOCK_JUMP_MS } from './age.ts';
 import { type Inspection, inspectFolder } from './inspection.ts';
+import { JobRunner, ownFiles } from './job-runner.ts';
 import { holdersIn, type Lock, tryLock } from './lock.ts';
 import {
   bytesOf,
@@ -21,12 +22,11 @@ import {
   sparedByDoubt,
   tooOld,
 } from './plan.ts';
-import { ownFiles, Round } from './round.ts';
 
 export interface PruneOptions extends Partial<Retention> {
   /** Deletes the calls that began in an earlier millisecond. A rollup with no rows that spans this time stays whole. */
   beforeNs?: bigint;
-  /** Makes every rollup afresh from the rows that exist, and leaves damaged frames behind. */
+  /** Makes every rollup afresh from the rows that exist, and leaves damaged records behind. */
   rebuild?: boolean;
   /** Changes nothing. The figures are estimates, by whole blocks, and leave out what compaction would gain. */
   dryRun?: boolean;
@@ -41,7 +41,7 @@ export interface PruneReport {
   rowsExpired: number;
   /** Timed calls that went altogether. */
   callsDeleted: number;
-  /** Damaged frames that were left behind. */
+  /** Damaged records that were left behind. */
   lostFrames: number;
   /** Logs that a writer may still append to, which were left alone. */
   liveFiles: number;
@@ -163,8 +163,8 @@ function estimate(
 }
 
 function pruneLocked(dir: string, lock: Lock, retention: Retention, fromMs: number, rebuild: boolean): PruneReport {
-  const round = new Round(dir, lock);
-  const report = estimate(dir, round.inspection, retention, fromMs, lock.nowMs());
+  const runner = new JobRunner(dir, lock);
+  const report = estimate(dir, runner.inspection, retention, fromMs, lock.nowMs());
   report.rowsExpired = report.callsDeleted = 0;
   const measure = (file: SegmentFile): Content => {
     lock.beat();
@@ -175,7 +175,7 @@ function pruneLocked(dir: string, lock: Lock, retention: Retention, fromMs: numb
   // Each job is measured by its own inputs and output, so that writers at work meanwhile do not blur the figures.
   const run = (job: Job, cutMs?: number): void => {
     const before = new Map(job.inputs.map((file) => [file.id, measure(file)]));
-    const { inputs, outputs } = finish(round.carryOut(job, cutMs));
+    const { inputs, outputs } = finish(runner.carryOut(job, cutMs));
     const gone = inputs.map(({ id }) => before.get(id) as Content);
     const made = outputs.map(measure);
     const change = (key: Figure): number => sumOf(made, key) - sumOf(gone, key);
@@ -185,7 +185,7 @@ function pruneLocked(dir: string, lock: Lock, retention: Retention, fromMs: numb
   };
 
   const contents = contentsOf(dir, fromMs);
-  for (const file of round.files()) {
+  for (const file of runner.files()) {
     const content = contents.get(file.id);
     if (file.live || !content) continue;
     if (content.maxMs < fromMs && !content.isDamaged) run({ kind: 'delete', inputs: [file] });
@@ -198,10 +198,10 @@ function pruneLocked(dir: string, lock: Lock, retention: Retention, fromMs: numb
       );
     }
   }
-  const plan = (): Job | undefined => round.nextJob(round.files(), retention, 'thorough');
+  const plan = (): Job | undefined => runner.nextJob(runner.files(), retention, 'thorough');
   for (let job = plan(); job; job = plan()) run(job);
-  const after = round.files();
-  const untouched = listed([...round.inspection.untouched, ...round.stuck]);
+  const after = runner.files();
+  const untouched = listed([...runner.inspection.untouched, ...runner.stuck]);
   return { ...report, untouched, bytesAfter: bytesOf(after), filesAfter: after.length };
 }
 

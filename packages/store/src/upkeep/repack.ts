@@ -4,7 +4,7 @@ import { EVERYTHING } from '../format/block-decoder.ts';
 import type { Segment } from '../reading/segment.ts';
 import type { Packer } from './packer.ts';
 
-/** Leaves out what began before `fromMs`. Returns how many frames of calls were lost to damage. */
+/** Leaves out what began before `fromMs`. Returns how many records of calls were lost to damage. */
 export function* repack(segments: Segment[], packer: Packer, fromMs: number): Generator<void, number> {
   const { input } = packer;
   let lost = 0;

@@ -1,18 +1,18 @@
 /** Retention and compaction with no daemon: each writer does what is due, a little at a time, if no other is at it. */
 import { performance } from 'node:perf_hooks';
 import { warnOnce } from '../warning.ts';
+import { JobRunner } from './job-runner.ts';
 import { holdersIn, tryLock } from './lock.ts';
 import {
   bytesOf,
-  type Effort,
   isRaw,
   type Job,
   nextJob,
   type Retention,
   type StoredFile,
   surveyFolder,
+  type UpkeepMode,
 } from './plan.ts';
-import { Round } from './round.ts';
 
 const STALE_LOCK_MS = 10_000;
 const FIRST_LOOK_MS = 2000;
@@ -71,27 +71,26 @@ export class Upkeep {
     this.#behind = 0;
   }
 
-  *#jobs(effort: Effort): Generator<void> {
+  *#jobs(mode: UpkeepMode): Generator<void> {
     const dir = this.#dir;
     const beganMs = performance.now();
     const noted = (files: StoredFile[]): StoredFile[] => {
       this.logsAreOverCap = bytesOf(files.filter(({ live }) => live)) > this.#retention.maxRawBytes / 2;
       return files;
     };
-    const isDue = nextJob(noted(surveyFolder(dir, Date.now())), this.#retention, Date.now(), effort);
+    const isDue = nextJob(noted(surveyFolder(dir, Date.now())), this.#retention, Date.now(), mode);
     if (!isDue && holdersIn(dir).length === 0) return;
     const lock = tryLock(dir, STALE_LOCK_MS);
     if (!lock) return;
     try {
-      const round = new Round(dir, lock);
-      const plan = (): Job | undefined => round.nextJob(noted(round.files()), this.#retention, effort);
+      const runner = new JobRunner(dir, lock);
+      const plan = (): Job | undefined => runner.nextJob(noted(runner.files()), this.#retention, mode);
       let worked = false;
       for (let job = plan(); job; job = plan()) {
         const expires = job.kind !== 'repack' && job.inputs.some(isRaw);
-        if (effort === 'quick' && performance.now() - beganMs > (expires ? QUICK_EXPIRY_MS : QUICK_MS) && worked)
-          return;
-        yield* round.carryOut(job);
-        for (const [path, reason] of round.stuck) warnOnce(`upkeep passes over ${path}: ${reason}. Move it away.`);
+        if (mode === 'quick' && performance.now() - beganMs > (expires ? QUICK_EXPIRY_MS : QUICK_MS) && worked) return;
+        yield* runner.carryOut(job);
+        for (const [path, reason] of runner.stuck) warnOnce(`upkeep passes over ${path}: ${reason}. Move it away.`);
         worked = true;
         yield;
       }

@@ -5,20 +5,6 @@ import { encodeBlock } from '../format/block-encoder.ts';
 import { createSink, putBytes, putVarint, type Sink, written } from '../format/bytes.ts';
 import { leastOf, mostOf } from '../format/columns.ts';
 import {
-  BLOCK_FRAME,
-  DICTIONARY_FRAME,
-  END_FRAME,
-  EXTENT_FRAME,
-  type FramePlace,
-  INDEX_FRAME,
-  putFrame,
-  putPreamble,
-  ROLLUP_FRAME,
-  SEGMENT_FRAME,
-  STALL_FRAME,
-  STREAM_FRAME,
-} from '../format/frame.ts';
-import {
   type Extent,
   type Path,
   putBlockHead,
@@ -33,7 +19,21 @@ import {
   type StallHead,
   type Stream,
 } from '../format/heads.ts';
-import { readAt, readPages } from '../reading/frame-reader.ts';
+import {
+  BLOCK_RECORD,
+  DICTIONARY_RECORD,
+  END_RECORD,
+  EXTENT_RECORD,
+  INDEX_RECORD,
+  putPreamble,
+  putRecord,
+  type RecordPlace,
+  ROLLUP_RECORD,
+  SEGMENT_RECORD,
+  STALL_RECORD,
+  STREAM_RECORD,
+} from '../format/record.ts';
+import { readAt, readPages } from '../reading/record-reader.ts';
 import { BACKLOG_ROWS, type Backlog } from '../rollups/backlog.ts';
 import { planParents, type RollupEntry, sumInSteps } from '../rollups/parents.ts';
 import type { Site } from '../rows.ts';
@@ -57,7 +57,7 @@ export class SegmentWriter {
   #committed = 0;
   readonly #pending = createSink();
   readonly #head = createSink();
-  /** The kind, place and head of every frame so far. */
+  /** The kind, place and head of every record so far. */
   readonly #index = createSink();
   readonly #streams = new Map<string, number>();
   readonly #labels: string[] = [''];
@@ -84,7 +84,7 @@ export class SegmentWriter {
 
   /** Written twice over, like every head, once the segment is sealed. */
   describe(head: SegmentHead): void {
-    this.#frame(SEGMENT_FRAME, (sink) => putSegmentHead(sink, head));
+    this.#record(SEGMENT_RECORD, (sink) => putSegmentHead(sink, head));
   }
 
   stream(stream: Stream): number {
@@ -92,7 +92,7 @@ export class SegmentWriter {
     if (known !== undefined) return known;
     const number = this.#labels.push(JSON.stringify([stream.run.service, stream.run.release])) - 1;
     this.#streams.set(stream.id, number);
-    this.#frame(STREAM_FRAME, (sink) => putStreamHead(sink, number, stream));
+    this.#record(STREAM_RECORD, (sink) => putStreamHead(sink, number, stream));
     return number;
   }
 
@@ -119,7 +119,7 @@ export class SegmentWriter {
     const { pages, maxDurationNs, contents } = encodeBlock(block, minMs, this.#paths.length);
     const tallies = block.tallies.length;
     const head = { stream, firstRow, rows: count, firstTally, tallies, minMs, maxMs, maxDurationNs, contents };
-    const { offset } = this.#frame(BLOCK_FRAME, (sink) => putBlockHead(sink, head), pages);
+    const { offset } = this.#record(BLOCK_RECORD, (sink) => putBlockHead(sink, head), pages);
     this.blocks++;
     this.rows += count;
     if (!backlog) return;
@@ -130,19 +130,19 @@ export class SegmentWriter {
 
   addRollup(head: RollupHead, pages: Buffer): RollupEntry {
     this.#storeDictionary();
-    const place = this.#frame(ROLLUP_FRAME, (sink) => putRollupHead(sink, head), pages);
+    const place = this.#record(ROLLUP_RECORD, (sink) => putRollupHead(sink, head), pages);
     const entry = { ...head, ...place, labels: this.#labels[head.stream] };
     if (head.children.length === 0) this.#rollups.push(entry);
     return entry;
   }
 
   addExtent(stream: number, extent: Extent): void {
-    this.#frame(EXTENT_FRAME, (sink) => putExtentHead(sink, stream, extent));
+    this.#record(EXTENT_RECORD, (sink) => putExtentHead(sink, stream, extent));
   }
 
   addStall(head: StallHead): void {
     this.#storeDictionary();
-    this.#frame(STALL_FRAME, (sink) => putStallHead(sink, head));
+    this.#record(STALL_RECORD, (sink) => putStallHead(sink, head));
   }
 
   /** Hands what was added to the operating system. After a failure, the only thing to do is `abandon`. */
@@ -167,7 +167,12 @@ export class SegmentWriter {
       this.commit();
       const same = (id: number): number => id;
       const pages = yield* sumInSteps(children, (child, room) => ({
-        pages: readPages((offset, length) => readAt(this.#fd, offset, length, room(length)), ROLLUP_FRAME, child, true),
+        pages: readPages(
+          (offset, length) => readAt(this.#fd, offset, length, room(length)),
+          ROLLUP_RECORD,
+          child,
+          true,
+        ),
         site: same,
         path: same,
       }));
@@ -176,8 +181,8 @@ export class SegmentWriter {
     }
     const end = Buffer.alloc(6);
     end.writeUIntLE(this.size, 0, 6);
-    putFrame(this.#pending, this.size, INDEX_FRAME, written(this.#index));
-    putFrame(this.#pending, this.size, END_FRAME, end);
+    putRecord(this.#pending, this.size, INDEX_RECORD, written(this.#index));
+    putRecord(this.#pending, this.size, END_RECORD, end);
     this.commit();
     if (sync) fsyncSync(this.#fd);
     this.#open = false;
@@ -194,7 +199,7 @@ export class SegmentWriter {
       try {
         step();
       } catch {
-        // Readers take a torn last frame for one that is still being written.
+        // Readers take a torn last record for one that is still being written.
       }
     }
   }
@@ -218,14 +223,14 @@ export class SegmentWriter {
     };
     this.#storedSites = this.#sites.length;
     this.#storedPaths = this.#paths.length;
-    this.#frame(DICTIONARY_FRAME, (sink) => putDictionaryHead(sink, head));
+    this.#record(DICTIONARY_RECORD, (sink) => putDictionaryHead(sink, head));
   }
 
-  #frame(kind: number, putHead: (sink: Sink) => void, pages?: Buffer): FramePlace {
+  #record(kind: number, putHead: (sink: Sink) => void, pages?: Buffer): RecordPlace {
     this.#head.length = 0;
     putHead(this.#head);
     const head = written(this.#head);
-    const place = putFrame(this.#pending, this.size, kind, head, pages);
+    const place = putRecord(this.#pending, this.size, kind, head, pages);
     for (const field of [kind, place.offset, place.length, head.length]) putVarint(this.#index, field);
     putBytes(this.#index, head);
     return place;

@@ -123,10 +123,10 @@ export class StreamWriter {
     const block = { baseMs, rows, tallies, details: this.#details };
     const tallyIsFar = tallies.length > 0 && rows.count > 0 && Math.abs(nowNs - rows.startNs[0]) > SPLIT_SPAN_NS / 2;
     if (spreadNs > SPLIT_SPAN_NS || tallyIsFar || this.isHeavy) {
-      for (const piece of this.#split(block, ids)) {
-        segment.addBlock(piece, origin);
-        origin.firstRow += piece.rows.count;
-        origin.firstTally += piece.tallies.length;
+      for (const part of this.#split(block, ids)) {
+        segment.addBlock(part, origin);
+        origin.firstRow += part.rows.count;
+        origin.firstTally += part.tallies.length;
       }
     } else if (rows.count > 0 || tallies.length > 0) {
       block.tallies = [...tallies, ...[...this.#rowTallies.keys()].map((row) => this.#tallyBeside(row, block, ids))];
@@ -178,23 +178,23 @@ export class StreamWriter {
   /** Cuts a block where its starts lie too far apart or its details weigh too much. Tallies come last, alone. */
   *#split(block: Block, ids: IdMap): Generator<Block> {
     const { baseMs, rows, tallies, details } = block;
-    const piece = createBlock(rows.count);
+    const part = createBlock(rows.count);
     for (let row = 0; row < rows.count; ) {
       const shiftMs = floorMs(rows.startNs[row]);
-      Object.assign(piece, { baseMs: baseMs + shiftMs, tallies: [], details: new Map() });
-      piece.rows.count = 0;
+      Object.assign(part, { baseMs: baseMs + shiftMs, tallies: [], details: new Map() });
+      part.rows.count = 0;
       for (let bytes = 0; row < rows.count && bytes <= MAX_BLOCK_DETAIL_BYTES; row++) {
         const startNs = rows.startNs[row] - shiftMs * 1e6;
         if (Math.abs(startNs) > SPLIT_SPAN_NS / 2) break;
         const ofRow = details.get(row);
-        if (ofRow) piece.details.set(piece.rows.count, ofRow);
+        if (ofRow) part.details.set(part.rows.count, ofRow);
         bytes += ofRow ? detailBytes(ofRow) : 0;
-        if (this.#rowTallies.has(row)) piece.tallies.push(this.#tallyBeside(row, block, ids));
-        copyRow(rows, row, piece.rows, rows.path[row], startNs);
+        if (this.#rowTallies.has(row)) part.tallies.push(this.#tallyBeside(row, block, ids));
+        copyRow(rows, row, part.rows, rows.path[row], startNs);
       }
-      yield piece;
+      yield part;
     }
-    piece.rows.count = 0;
-    if (tallies.length > 0) yield { baseMs, rows: piece.rows, tallies, details: new Map() };
+    part.rows.count = 0;
+    if (tallies.length > 0) yield { baseMs, rows: part.rows, tallies, details: new Map() };
   }
 }

@@ -1,8 +1,8 @@
-/** Reads checked bytes out of frames. Nothing is allocated by a length until that length is known to fit the file. */
+/** Reads checked bytes out of records. Nothing is allocated by a length until that length is known to fit the file. */
 import { readSync } from 'node:fs';
 import { type Cursor, Damage, takeCount } from '../format/bytes.ts';
-import { bodyStart, CHUNK_BYTES, checksum, FRAME_HEADER_BYTES, type FramePlace } from '../format/frame.ts';
 import { type Pages, pagesIn } from '../format/pages.ts';
+import { bodyStart, CHUNK_BYTES, checksum, RECORD_HEADER_BYTES, type RecordPlace } from '../format/record.ts';
 
 /** Gives `length` bytes of a file, or fewer at its end. They stay valid. */
 export type ReadBytes = (offset: number, length: number) => Buffer;
@@ -17,8 +17,8 @@ export function readAt(fd: number, offset: number, length: number, bytes: Buffer
   return bytes;
 }
 
-/** Returns a function that gives part of a frame's body, having checked the chunks that the part lies in. */
-export function openBody(read: ReadBytes, kind: number, place: FramePlace): (start: number, end: number) => Cursor {
+/** Returns a function that gives part of a record's body, having checked the chunks that the part lies in. */
+export function openBody(read: ReadBytes, kind: number, place: RecordPlace): (start: number, end: number) => Cursor {
   const { offset, length } = place;
   const body = bodyStart(length);
   const exactly = (at: number, count: number): Buffer => {
@@ -29,7 +29,7 @@ export function openBody(read: ReadBytes, kind: number, place: FramePlace): (sta
   const front = exactly(0, body + Math.min(length, CHUNK_BYTES));
   const check = (bytes: Buffer, origin: number): void => {
     for (let at = 0; at < bytes.length; at += CHUNK_BYTES) {
-      const expected = front.readUInt32LE(FRAME_HEADER_BYTES + ((origin + at) / CHUNK_BYTES) * 4);
+      const expected = front.readUInt32LE(RECORD_HEADER_BYTES + ((origin + at) / CHUNK_BYTES) * 4);
       const chunk = bytes.length <= CHUNK_BYTES ? bytes : bytes.subarray(at, at + CHUNK_BYTES);
       if (checksum(chunk, kind, place) !== expected) throw new Damage('a checksum does not match');
     }
@@ -56,13 +56,13 @@ function headRange(body: (start: number, end: number) => Cursor, length: number)
   return [cursor.at, cursor.at + headLength];
 }
 
-export function readHead(read: ReadBytes, kind: number, place: FramePlace): Cursor {
+export function readHead(read: ReadBytes, kind: number, place: RecordPlace): Cursor {
   const body = openBody(read, kind, place);
   return body(...headRange(body, place.length));
 }
 
-/** With `whole`, the frame is read and checked at once, which is faster when most of its pages are wanted. */
-export function readPages(read: ReadBytes, kind: number, place: FramePlace, whole = false): Pages {
+/** With `whole`, the record is read and checked at once, which is faster when most of its pages are wanted. */
+export function readPages(read: ReadBytes, kind: number, place: RecordPlace, whole = false): Pages {
   const body = openBody(read, kind, place);
   const [, first] = headRange(body, place.length);
   if (whole) body(0, place.length);

@@ -1,8 +1,8 @@
 import { cursorOver, skip } from '../format/bytes.ts';
 import { HISTOGRAMS_PAGE, type Pages, SITES_PAGE } from '../format/pages.ts';
-import { HISTOGRAM_BYTES, MAX_NS, MIN_NS } from '../rollups/cells.ts';
-import { addHistogram, BUCKET_COUNT, bucketOf } from '../rollups/histogram.ts';
-import { forEachCell } from '../rollups/rollup.ts';
+import { HISTOGRAM_BYTES, MAX_NS, MIN_NS } from './cells.ts';
+import { addHistogram, BUCKET_COUNT, bucketOf } from './histogram.ts';
+import { forEachCell } from './rollup.ts';
 
 const counts = new Float64Array(BUCKET_COUNT);
 

@@ -7,11 +7,11 @@ import type { BlockEntry, RollupNode } from '../reading/catalog.ts';
 import type { Segment } from '../reading/segment.ts';
 import { BACKLOG_ROWS, Backlog } from '../rollups/backlog.ts';
 import { isSound } from '../rollups/check.ts';
-import { type Holding, liesFrom, type Share } from './holdings.ts';
 import { beginsBefore, endOf, isPast, type Position } from './position.ts';
+import { liesFrom, type StreamContents, type StreamPart } from './stream-contents.ts';
 
 /** A rollup, in the ids of its segment. */
-export interface Piece {
+export interface StreamRollup {
   segment: Segment;
   level: number;
   minMs: number;
@@ -21,7 +21,7 @@ export interface Piece {
   pages(): Pages;
 }
 
-export interface Stretch {
+export interface StreamRange {
   /** Rows and tallies before this are left out. */
   origin: Position;
   /** Epoch milliseconds. An archived rollup that reaches past either is left out. */
@@ -38,23 +38,23 @@ export function scratchBlock(): Block {
   return scratch.block;
 }
 
-/** Each call is in one piece. */
-export function piecesOf({ shares }: Holding, stretch: Stretch): Piece[] {
-  const pieces: Piece[] = [];
-  for (const share of shares) {
-    if (share.segment.hasRows) scanRows(share, stretch, takeRollups(share, stretch, pieces), pieces);
-    else if (liesFrom(share, stretch.origin)) takeRollups(share, stretch, pieces);
+/** Each call is in one of them. */
+export function rollupsOf({ parts }: StreamContents, range: StreamRange): StreamRollup[] {
+  const rollups: StreamRollup[] = [];
+  for (const part of parts) {
+    if (part.segment.hasRows) scanRows(part, range, takeRollups(part, range, rollups), rollups);
+    else if (liesFrom(part, range.origin)) takeRollups(part, range, rollups);
   }
-  return pieces;
+  return rollups;
 }
 
 /** Returns, for each block, the leaves that could not be taken, whose rows must be read from it. */
-function takeRollups(share: Share, stretch: Stretch, pieces: Piece[]): Map<BlockEntry, RollupNode[]> {
-  const { segment } = share;
-  const { origin, fromMs, toMs, needsMinutes } = stretch;
+function takeRollups(part: StreamPart, range: StreamRange, rollups: StreamRollup[]): Map<BlockEntry, RollupNode[]> {
+  const { segment } = part;
+  const { origin, fromMs, toMs, needsMinutes } = range;
   const refused = new Map<BlockEntry, RollupNode[]>();
   const isEarly = (entry: BlockEntry): boolean => beginsBefore(entry, origin);
-  const anyEarly = share.blocks.some(isEarly);
+  const anyEarly = part.blocks.some(isEarly);
   const visit = (node: RollupNode): void => {
     const { level, minMs, maxMs, length } = node;
     if (maxMs < fromMs || minMs >= toMs) return;
@@ -67,21 +67,21 @@ function takeRollups(share: Share, stretch: Stretch, pieces: Piece[]): Map<Block
       !(level > MINUTE_LEVEL && canSplit && needsMinutes?.(minMs, maxMs)) &&
       !(anyEarly && (!isLeaf || blocks.some(isEarly)));
     const pages = (): Pages => segment.rollupPages(node, true);
-    if (fits && isSound(segment, node)) return void pieces.push({ segment, level, minMs, maxMs, length, pages });
+    if (fits && isSound(segment, node)) return void rollups.push({ segment, level, minMs, maxMs, length, pages });
     node.below.forEach(visit);
     for (const entry of blocks) {
       if (entry.maxMs >= minMs && entry.minMs <= maxMs && !refused.get(entry)?.push(node)) refused.set(entry, [node]);
     }
   };
-  share.rollups.forEach(visit);
+  part.rollups.forEach(visit);
   return refused;
 }
 
 function scanRows(
-  { segment, blocks }: Share,
-  { origin, fromMs, toMs, needsMinutes }: Stretch,
+  { segment, blocks }: StreamPart,
+  { origin, fromMs, toMs, needsMinutes }: StreamRange,
   refused: Map<BlockEntry, RollupNode[]>,
-  pieces: Piece[],
+  rollups: StreamRollup[],
 ): void {
   const block = scratchBlock();
   const { backlog } = scratch as { backlog: Backlog };
@@ -92,7 +92,7 @@ function scanRows(
       segment.dictionary().paths,
       ({ level, minMs, maxMs, pages }) => {
         const bytes = Buffer.from(pages);
-        pieces.push({ segment, level, minMs, maxMs, length: bytes.length, pages: () => pagesOf(bytes) });
+        rollups.push({ segment, level, minMs, maxMs, length: bytes.length, pages: () => pagesOf(bytes) });
       },
       needsMinutes ? MINUTE_LEVEL : DAY_LEVEL,
     );

@@ -5,8 +5,8 @@ import type { BlockEntry, RollupNode } from '../reading/catalog.ts';
 import type { Segment } from '../reading/segment.ts';
 import { beginsBefore, endOf, furthest, type Position, START } from './position.ts';
 
-/** One stream's share of one segment. */
-export interface Share {
+/** One stream's part of one segment. */
+export interface StreamPart {
   segment: Segment;
   /** Empty in an archive, whose blocks hold only the slowest calls, without their numbers. */
   blocks: BlockEntry[];
@@ -16,9 +16,9 @@ export interface Share {
   extent?: Extent;
 }
 
-export interface Holding {
+export interface StreamContents {
   stream: Stream;
-  shares: Share[];
+  parts: StreamPart[];
   stalls: { segment: Segment; stall: StallHead }[];
   end: Position;
   /** The milliseconds in which the first and the last thing held began. */
@@ -26,25 +26,25 @@ export interface Holding {
   maxMs: number;
 }
 
-export function emptyHolding(stream: Stream): Holding {
-  return { stream, shares: [], stalls: [], end: START, minMs: Infinity, maxMs: -Infinity };
+export function emptyContents(stream: Stream): StreamContents {
+  return { stream, parts: [], stalls: [], end: START, minMs: Infinity, maxMs: -Infinity };
 }
 
 /** By stream id. */
-export function holdingsOf(segments: Segment[]): Map<string, Holding> {
-  const holdings = new Map<string, Holding>();
+export function contentsByStream(segments: Segment[]): Map<string, StreamContents> {
+  const streams = new Map<string, StreamContents>();
   for (const segment of segments) {
-    const found = new Map<number, [Holding, Share]>();
-    const meet = (number: number, minMs: number, maxMs: number): [Holding, Share] => {
+    const found = new Map<number, [StreamContents, StreamPart]>();
+    const meet = (number: number, minMs: number, maxMs: number): [StreamContents, StreamPart] => {
       let pair = found.get(number);
       if (!pair) {
         const stream = segment.stream(number);
-        const holding = holdings.get(stream.id) ?? emptyHolding(stream);
+        const contents = streams.get(stream.id) ?? emptyContents(stream);
         const extent = segment.catalog.extents.get(number);
-        pair = [holding, { segment, blocks: [], rollups: [], extent }];
-        if (extent) holding.end = furthest(holding.end, { row: extent.endRow, tally: extent.endTally });
-        holding.shares.push(pair[1]);
-        holdings.set(stream.id, holding);
+        pair = [contents, { segment, blocks: [], rollups: [], extent }];
+        if (extent) contents.end = furthest(contents.end, { row: extent.endRow, tally: extent.endTally });
+        contents.parts.push(pair[1]);
+        streams.set(stream.id, contents);
         found.set(number, pair);
       }
       pair[0].minMs = Math.min(pair[0].minMs, minMs);
@@ -53,9 +53,9 @@ export function holdingsOf(segments: Segment[]): Map<string, Holding> {
     };
     const { blocks, roots, stalls } = segment.catalog;
     for (const entry of segment.hasRows ? blocks : []) {
-      const [holding, share] = meet(entry.stream, entry.minMs, entry.maxMs);
-      share.blocks.push(entry);
-      holding.end = furthest(holding.end, endOf(entry));
+      const [contents, part] = meet(entry.stream, entry.minMs, entry.maxMs);
+      part.blocks.push(entry);
+      contents.end = furthest(contents.end, endOf(entry));
     }
     const visit = (node: RollupNode): void => {
       if (node.stream === 0 && node.below.length > 0) node.below.forEach(visit);
@@ -67,28 +67,28 @@ export function holdingsOf(segments: Segment[]): Map<string, Holding> {
       meet(stall.stream, ms, ms)[0].stalls.push({ segment, stall });
     }
   }
-  return holdings;
+  return streams;
 }
 
 /** An archive's rollups cannot be cut, so they serve only if none of their calls lies before the position. */
-export function liesFrom({ extent }: Share, position: Position): boolean {
+export function liesFrom({ extent }: StreamPart, position: Position): boolean {
   if (!extent) return false;
   const { firstRow, endRow, firstTally, endTally } = extent;
   return !beginsBefore({ firstRow, rows: endRow - firstRow, firstTally, tallies: endTally - firstTally }, position);
 }
 
 /** How many of the rows and tallies from `origin` to the stream's end can no longer be added up. It never falls. */
-export function missingFrom({ shares, end }: Holding, origin: Position): Position {
+export function missingFrom({ parts, end }: StreamContents, origin: Position): Position {
   let row = end.row - origin.row;
   let tally = end.tally - origin.tally;
-  for (const share of shares) {
-    for (const entry of share.blocks) {
+  for (const part of parts) {
+    for (const entry of part.blocks) {
       row -= Math.max(0, Math.min(entry.rows, entry.firstRow + entry.rows - origin.row));
       tally -= Math.max(0, Math.min(entry.tallies, entry.firstTally + entry.tallies - origin.tally));
     }
-    if (!share.extent || !liesFrom(share, origin)) continue;
-    row -= share.extent.rows;
-    tally -= share.extent.tallies;
+    if (!part.extent || !liesFrom(part, origin)) continue;
+    row -= part.extent.rows;
+    tally -= part.extent.tallies;
   }
   return { row: Math.max(0, row), tally: Math.max(0, tally) };
 }

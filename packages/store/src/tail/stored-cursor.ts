@@ -44,7 +44,7 @@ function discard(folder: string): void {
   succeeds(() => rmdirSync(folder));
 }
 
-export class Ledger<T> {
+export class StoredCursor<T> {
   readonly folder: string;
   readonly #parent: string;
   readonly #hasShape: (value: T) => boolean;

@@ -1,4 +1,4 @@
-/** The jobs that are done under one holding of the lock. A file that cannot be worked on is set aside, and the rest go on. */
+/** The jobs that are done while the lock is held once. A file that cannot be worked on is set aside, and the rest go on. */
 import { rmdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { errorCode, statOf, succeeds } from '../file-errors.ts';
@@ -18,7 +18,7 @@ import { DAY_LEVEL, LEVEL_MS } from '../format/heads.ts';
 import { Vanished } from '../reading/reader.ts';
 import { type Inspection, inspectFolder } from './inspection.ts';
 import type { Lock } from './lock.ts';
-import { type Effort, type Job, nextJob, type Retention, type StoredFile, surveyFolder, tooOld } from './plan.ts';
+import { type Job, nextJob, type Retention, type StoredFile, surveyFolder, tooOld, type UpkeepMode } from './plan.ts';
 import { type Replacement, rewrite } from './replace.ts';
 
 /** Finishes or clears away the imports, and the attempts on the lock, of processes that were killed. */
@@ -47,7 +47,7 @@ export function ownFiles(dir: string, { untouched, replaced }: Inspection, nowMs
   return surveyFolder(dir, nowMs).filter(({ id, path }) => !untouched.has(path) && !replaced.has(id));
 }
 
-export class Round {
+export class JobRunner {
   readonly inspection: Inspection;
   /** By path: why it could not be rewritten. It is still deleted when it is too old. */
   readonly stuck: Map<string, string> = new Map();
@@ -66,7 +66,7 @@ export class Round {
     return ownFiles(this.#dir, this.inspection, this.#lock.nowMs());
   }
 
-  nextJob(files: StoredFile[], retention: Retention, effort: Effort): Job | undefined {
+  nextJob(files: StoredFile[], retention: Retention, mode: UpkeepMode): Job | undefined {
     const nowMs = this.#lock.nowMs();
     const old = tooOld(files, retention, nowMs);
     if (old.length > 0) return { kind: 'delete', inputs: old };
@@ -74,7 +74,7 @@ export class Round {
       files.filter(({ path }) => !this.stuck.has(path)),
       retention,
       nowMs,
-      effort,
+      mode,
     );
   }
 
