@@ -4,8 +4,8 @@ import { resolve } from 'node:path';
 import { type Filter, openStore, type RunSummary, runs } from '@kronicler/query';
 import type { CompareSide } from '@kronicler/query/compare/compare';
 import { epochNow, parseTime } from '@kronicler/text/time';
-import { Failure, UsageError } from './command.ts';
-import { parseAs } from './input.ts';
+import { Failure } from './command.ts';
+import { parseAs, UsageError } from './input.ts';
 import { labelsIn } from './nothing-found.ts';
 import { type Reader, storeWithin } from './reader.ts';
 

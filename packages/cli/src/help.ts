@@ -1,6 +1,6 @@
-import type { Command, Flag } from './command.ts';
+import type { Command } from './command.ts';
 import { COMMANDS } from './command-list.ts';
-import { HELP_FLAG } from './input.ts';
+import { type Flag, HELP_FLAG } from './input.ts';
 import type { Screen } from './terminal/screen.ts';
 import { wrap } from './terminal/text.ts';
 

@@ -1,7 +1,32 @@
 /** Reads a command line against a command's flags. */
 import { parseArgs } from 'node:util';
 import { nearestName } from '@kronicler/config/nearest-name';
-import { type Command, type Flag, type Flags, UsageError } from './command.ts';
+
+export interface Flag {
+  help: string;
+  /** What the help calls the flag's value, such as `GLOB`. A flag without one is a switch. */
+  value?: string;
+  short?: string;
+  /** May be given several times. */
+  repeats?: boolean;
+  /** The values allowed, in lower case. */
+  choices?: readonly string[];
+  /** The heading that the help lists it under. The default is "Options". */
+  group?: string;
+}
+
+export type Flags = Record<string, Flag>;
+
+export interface Syntax {
+  flags: Flags;
+  /** How many arguments may stand beside the flags. The default is none. */
+  maxArguments?: number;
+  /** Everything from the first argument or unknown flag onwards is another program's, and is left in `arguments`. */
+  passesOn?: boolean;
+}
+
+/** The command line is wrong: exit code 2. */
+export class UsageError extends Error {}
 
 export const HELP_FLAG: Flags = { help: { short: 'h', help: 'Show this help' } };
 
@@ -10,7 +35,7 @@ export class Input {
   readonly #values = new Map<string, string[]>();
 
   /** Throws `UsageError`. */
-  constructor(words: string[], command: Pick<Command, 'flags' | 'maxArguments' | 'passesOn'>) {
+  constructor(words: string[], command: Syntax) {
     const flags = { ...command.flags, ...HELP_FLAG };
     const options = Object.fromEntries(
       Object.entries(flags).map(([name, { value, short }]) => [
@@ -54,6 +79,11 @@ export class Input {
 
   list(name: string): string[] {
     return this.#values.get(name) ?? [];
+  }
+
+  /** Refuses the flag unless what it needs is there. */
+  goesWith(name: string, needed: string, isMet: unknown): void {
+    if (this.has(name) && !isMet) throw new UsageError(`--${name} goes with ${needed}.`);
   }
 
   /** A flag's value through `parse`, whose `RangeError` becomes wrong usage of that flag. */

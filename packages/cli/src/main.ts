@@ -2,11 +2,12 @@
 import { createRequire } from 'node:module';
 import { ConfigError } from '@kronicler/config/config-error';
 import { nearestName } from '@kronicler/config/nearest-name';
+import { TransferError } from '@kronicler/transfer/error';
 import { ParserUnavailable } from '@kronicler/transform/analyse/lazy-parser';
-import { Failure, UsageError } from './command.ts';
+import { Failure } from './command.ts';
 import { COMMANDS } from './command-list.ts';
 import { commandHelp, overview } from './help.ts';
-import { Input } from './input.ts';
+import { Input, UsageError } from './input.ts';
 import { print, screenOf, warn } from './terminal/screen.ts';
 
 /** Other spellings of a command line: `kr help stats`, `kr --fetch all` and `kr --dir data --fetch=3`. */
@@ -49,7 +50,7 @@ function unknownCommand(name: string, rest: string[]): UsageError {
 
 /** The system's refusals are the user's to mend. Any other error is a fault of ours, and keeps its stack. */
 function isExpected(error: unknown): error is Error {
-  const isOurs = [Failure, ConfigError, ParserUnavailable].some((kind) => error instanceof kind);
+  const isOurs = [Failure, ConfigError, ParserUnavailable, TransferError].some((kind) => error instanceof kind);
   return isOurs || (error instanceof Error && 'syscall' in error);
 }
 

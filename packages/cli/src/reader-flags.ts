@@ -2,8 +2,7 @@
 import type { Filter } from '@kronicler/query';
 import { parseDuration } from '@kronicler/text/duration';
 import { epochNow, formatLocalTime, parseTime } from '@kronicler/text/time';
-import { type Flags, UsageError } from './command.ts';
-import type { Input } from './input.ts';
+import { type Flags, type Input, UsageError } from './input.ts';
 
 const group = 'Filters';
 

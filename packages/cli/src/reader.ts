@@ -4,8 +4,8 @@ import { dirname, join, resolve } from 'node:path';
 import { DEFAULT_DIR, readFlag } from '@kronicler/config/environment';
 import { type Filter, openStore, type Source, StoreError, totals } from '@kronicler/query';
 import { toJson } from '@kronicler/text/json';
-import { Failure, UsageError } from './command.ts';
-import type { Input } from './input.ts';
+import { Failure } from './command.ts';
+import { type Input, UsageError } from './input.ts';
 import { readFilter } from './reader-flags.ts';
 import { print, type Screen, screenOf } from './terminal/screen.ts';
 

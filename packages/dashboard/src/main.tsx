@@ -1,5 +1,5 @@
 import { render } from 'preact';
-import { App } from './frame/app.tsx';
+import { App } from './shell/app.tsx';
 import './styles/page.css';
 
 render(<App />, document.body.appendChild(document.createElement('div')));

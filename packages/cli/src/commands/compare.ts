@@ -5,8 +5,9 @@ import {
   compare,
   slowerThan,
 } from '@kronicler/query/compare/compare';
-import { type Command, Failure, UsageError } from '../command.ts';
+import { type Command, Failure } from '../command.ts';
 import { type NamedSide, resolveSide } from '../compare-sides.ts';
+import { UsageError } from '../input.ts';
 import { limitOf, printJson, withReader } from '../reader.ts';
 import { READER_FLAGS } from '../reader-flags.ts';
 import { print } from '../terminal/screen.ts';

@@ -12,7 +12,7 @@ import { type Note, noteLines, noticeNotes } from '../views/notes.ts';
 import { describeDetails } from '../views/resources.ts';
 
 const GROUPS_ON_SCREEN = 10;
-const FRAMES_SHOWN = 5;
+const STACK_LINES_SHOWN = 5;
 const FUNCTIONS_NAMED = 5;
 const INDENT = '   ';
 
@@ -24,7 +24,7 @@ export const command: Command = {
     \`// @capture errors\` or a rule in kronicler.config.json.`,
   flags: {
     limit: { value: 'N', short: 'n', help: `Show N groups, or \`all\` (default: ${GROUPS_ON_SCREEN} in a terminal)` },
-    full: { help: `Show whole stacks, not their first ${FRAMES_SHOWN} lines` },
+    full: { help: `Show whole stacks, not their first ${STACK_LINES_SHOWN} lines` },
     ...READER_FLAGS,
   },
   examples: ['kr errors --since 1h', 'kr errors Orders.save --full'],
@@ -72,7 +72,7 @@ function groupLines(screen: Screen, group: ErrorGroup, full: boolean): string[] 
   const { count, example, firstNs, lastNs } = group;
   const stack = (example.details?.error?.stack ?? '').split(/\r?\n/).map((line) => line.trim());
   // V8 starts a stack with the message, which is shown already.
-  const frames = stack
+  const stackLines = stack
     .slice(
       Math.max(
         0,
@@ -80,7 +80,7 @@ function groupLines(screen: Screen, group: ErrorGroup, full: boolean): string[] 
       ),
     )
     .filter(Boolean);
-  const shown = full ? frames : frames.slice(0, FRAMES_SHOWN);
+  const shown = full ? stackLines : stackLines.slice(0, STACK_LINES_SHOWN);
   const when =
     count === 1 ? `at ${formatLocalTime(lastNs)}` : `from ${formatLocalTime(firstNs)} to ${formatLocalTime(lastNs)}`;
   const place = placeOf(group);
@@ -95,7 +95,7 @@ function groupLines(screen: Screen, group: ErrorGroup, full: boolean): string[] 
     ...describeDetails(example.details, example.durationNs).flatMap(([label, text]) =>
       paragraph(screen, `${label}: ${full ? text : shorten(text, 300)}`, undefined, INDENT),
     ),
-    ...[...shown, ...(shown.length < frames.length ? [`… ${frames.length - shown.length} more`] : [])].map(
+    ...[...shown, ...(shown.length < stackLines.length ? [`… ${stackLines.length - shown.length} more`] : [])].map(
       (line) =>
         `${INDENT}  ${screen.paint('dim', full ? plain(line) : shorten(plain(line), screen.width - INDENT.length - 2, 'middle'))}`,
     ),

@@ -2,18 +2,16 @@ import { countRows, totals } from '@kronicler/query';
 import { formatDuration } from '@kronicler/text/duration';
 import { countOf, formatCount } from '@kronicler/text/figures';
 import { formatIsoTime, formatLocalTime } from '@kronicler/text/time';
-import { callBatches, type IndexedCall } from '@kronicler/transfer/export/call-batches';
-import { streamOut } from '@kronicler/transfer/export/destination';
-import { CALL_FIELDS } from '@kronicler/transfer/export/fields';
-import { encodeJson } from '@kronicler/transfer/export/json';
-import { type Command, Failure, UsageError } from '../command.ts';
+import { CALL_FIELDS, callBatches, encodeJson, type IndexedCall, streamOut } from '@kronicler/transfer/export';
+import { type Command, Failure } from '../command.ts';
+import { UsageError } from '../input.ts';
 import { reportNothing } from '../nothing-found.ts';
 import { printJson, type Reader, withReader } from '../reader.ts';
 import { READER_FLAGS } from '../reader-flags.ts';
 import { print, type Screen } from '../terminal/screen.ts';
 import { plain, shorten, widthOf } from '../terminal/text.ts';
 import { describeRun, placeOf } from '../views/labels.ts';
-import { caveatNotes, caveatsOfCall, marksOf, noteLines, noticeNotes } from '../views/notes.ts';
+import { caveatNotes, caveatsOf, caveatsOfCall, marksOf, noteLines, noticeNotes } from '../views/notes.ts';
 import { describeDetails } from '../views/resources.ts';
 
 const DURATION_CELLS = 8;
@@ -51,7 +49,7 @@ async function fetchAll(reader: Reader, limit: number | undefined): Promise<numb
       : listLines(screen, batches, indexCells),
   );
   if (tally.rows === 0) return reportNothing(reader, trailer());
-  if (!reader.json) print(noteLines(screen, [...caveatNotes([tally.caveats]), ...noticeNotes(trailer())]));
+  if (!reader.json) print(noteLines(screen, [...caveatNotes([caveatsOf(tally)]), ...noticeNotes(trailer())]));
   return 0;
 }
 

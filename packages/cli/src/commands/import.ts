@@ -2,13 +2,12 @@ import { readRuntimeSettings } from '@kronicler/config/runtime-settings';
 import { retentionOf } from '@kronicler/store/writing';
 import { countOf } from '@kronicler/text/figures';
 import { formatLocalTime, parseTime } from '@kronicler/text/time';
-import { checkEncoding } from '@kronicler/transfer/import/decoding';
-import { type Imported, Importer } from '@kronicler/transfer/import/importer';
-import type { Mark } from '@kronicler/transfer/import/number-marks';
-import { type Command, UsageError } from '../command.ts';
-import { cleaningUp } from '../interrupts.ts';
+import { checkEncoding, type Imported, importFiles, parseMark } from '@kronicler/transfer/import';
+import type { Command } from '../command.ts';
+import { UsageError } from '../input.ts';
 import { asFailure, printJson, storeDirOf } from '../reader.ts';
 import { DIR_FLAG, JSON_FLAG } from '../reader-flags.ts';
+import { showProgress } from '../terminal/progress.ts';
 import { print, screenOf, warn } from '../terminal/screen.ts';
 import { paragraph } from '../views/labels.ts';
 import { noteLines } from '../views/notes.ts';
@@ -39,7 +38,7 @@ export const command: Command = {
   async run(input) {
     if (input.arguments.length === 0) throw new UsageError('name the file to import, or - for standard input.');
     const dir = storeDirOf(input);
-    const importer = new Importer({
+    const settings = {
       dir,
       retention: retentionOf(readRuntimeSettings(process.env, warn).retention),
       service: input.text('service'),
@@ -49,25 +48,16 @@ export const command: Command = {
       startNs: input.parsed('start', parseTime),
       force: input.has('force'),
       skipKnown: input.has('skip-known'),
-    });
+      beginProgress: () => showProgress('Importing', process.stderr),
+    };
     try {
-      const imported = await cleaningUp(
-        () => importer.cleanUp(),
-        () => importer.run(input.arguments),
-      );
-      report(imported, dir, input.has('json'));
+      report(await importFiles(input.arguments, settings), dir, input.has('json'));
     } catch (error) {
       throw asFailure(error);
     }
     return 0;
   },
 };
-
-function parseMark(text: string): Mark {
-  if (/^(point|dot|period|\.)$/i.test(text)) return '.';
-  if (/^(comma|,)$/i.test(text)) return ',';
-  throw new RangeError(`"${text}" is no decimal mark. Write point or comma.`);
-}
 
 function report({ summary, skipped, warnings }: Imported, dir: string, json: boolean): void {
   const { rows, functions, firstNs, lastNs } = summary;

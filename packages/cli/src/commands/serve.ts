@@ -11,8 +11,8 @@ import { type IngestHandler, ingestHandler } from '@kronicler/http/ingest/handle
 import { isOrigin } from '@kronicler/http/ingest/origins';
 import type { Source } from '@kronicler/query';
 import { parseDuration } from '@kronicler/text/duration';
-import { type Command, Failure, UsageError } from '../command.ts';
-import type { Input } from '../input.ts';
+import { type Command, Failure } from '../command.ts';
+import { type Input, UsageError } from '../input.ts';
 import { asFailure, openSource, sourceUrlOf, storeDirOf } from '../reader.ts';
 import { DIR_FLAG, SOURCE_FLAG } from '../reader-flags.ts';
 import { print, screenOf } from '../terminal/screen.ts';

@@ -12,8 +12,8 @@ import { namesEndpoint } from '@kronicler/fleet/otlp/settings';
 import { formatDuration, parseDuration } from '@kronicler/text/duration';
 import { countOf } from '@kronicler/text/figures';
 import { toJson } from '@kronicler/text/json';
-import { type Command, Failure, UsageError } from '../command.ts';
-import type { Input } from '../input.ts';
+import { type Command, Failure } from '../command.ts';
+import { type Input, UsageError } from '../input.ts';
 import { asFailure, storeDirOf } from '../reader.ts';
 import { DIR_FLAG } from '../reader-flags.ts';
 import { print, warn } from '../terminal/screen.ts';
@@ -80,14 +80,10 @@ function optionOf(input: Input): ShipOption {
   if (input.has('only')) option.only = input.text('only') as ShipOption['only'];
   if (!option.to && !option.otlp && !input.has('schema'))
     throw new UsageError('say where to: kr ship --to http://localhost:8123');
-  const needs: [flag: string, isMet: unknown, needed: string][] = [
-    ['interval', input.has('follow'), '--follow'],
-    ['rollups-only', option.to, '--to'],
-    ['slow', option.otlp, '--otlp'],
-    ['only', option.otlp, '--otlp'],
-  ];
-  for (const [flag, isMet, needed] of needs)
-    if (input.has(flag) && !isMet) throw new UsageError(`--${flag} goes with ${needed}.`);
+  input.goesWith('interval', '--follow', input.has('follow'));
+  input.goesWith('rollups-only', '--to', option.to);
+  input.goesWith('slow', '--otlp', option.otlp);
+  input.goesWith('only', '--otlp', option.otlp);
   return option;
 }
 

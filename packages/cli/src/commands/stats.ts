@@ -1,6 +1,7 @@
 import { functionDetail, STATS_SORTS, type StatsSort, stats } from '@kronicler/query';
 import { countOf, formatCount } from '@kronicler/text/figures';
-import { type Command, UsageError } from '../command.ts';
+import type { Command } from '../command.ts';
+import { UsageError } from '../input.ts';
 import { reportNothing } from '../nothing-found.ts';
 import { limitOf, printJson, withReader } from '../reader.ts';
 import { READER_FLAGS } from '../reader-flags.ts';

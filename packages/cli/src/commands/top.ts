@@ -6,7 +6,7 @@ import { printJson, type Reader, withReader } from '../reader.ts';
 import { READER_FLAGS } from '../reader-flags.ts';
 import { print, screenOf } from '../terminal/screen.ts';
 import { shorten } from '../terminal/text.ts';
-import { type Frame, frameLines, takeFrame } from '../views/live-frame.ts';
+import { type Snapshot, snapshotLines, takeSnapshot } from '../views/snapshot.ts';
 
 const SORT_KEYS: Record<string, StatsSort> = {
   b: 'busy',
@@ -59,9 +59,9 @@ export const command: Command = {
         const view = { windowNs: windowNs ?? sinceWindowNs, intervalMs, sort, limit };
         if (process.stdout.isTTY && process.env.TERM !== 'dumb' && !reader.json && !input.has('once'))
           return watch(reader, view);
-        const frame = await takeFrame(reader, view.windowNs, sort, limit);
-        if (reader.json) printJson({ ...frame, trends: undefined });
-        else print(frameLines(reader.screen, frame, reader.source.location, sort, Number.POSITIVE_INFINITY));
+        const snapshot = await takeSnapshot(reader, view.windowNs, sort, limit);
+        if (reader.json) printJson({ ...snapshot, trends: undefined });
+        else print(snapshotLines(reader.screen, snapshot, reader.source.location, sort, Number.POSITIVE_INFINITY));
         return 0;
       },
       input.arguments[0],
@@ -103,12 +103,13 @@ async function watch(reader: Reader, view: View): Promise<number> {
   process.on('SIGINT', quit).on('SIGTERM', quit);
   if (stdin.isTTY) stdin.setRawMode(true).on('data', onKeys);
   try {
-    let frame: Frame | undefined;
+    let snapshot: Snapshot | undefined;
     while (!isDone) {
       const height = (stdout.rows || 24) - 1;
-      if (!frame || !isPaused) frame = await takeFrame(reader, view.windowNs, view.sort, Math.min(view.limit, height));
+      if (!snapshot || !isPaused)
+        snapshot = await takeSnapshot(reader, view.windowNs, view.sort, Math.min(view.limit, height));
       const screen = screenOf(stdout);
-      const lines = frameLines(screen, frame, reader.source.location, view.sort, height);
+      const lines = snapshotLines(screen, snapshot, reader.source.location, view.sort, height);
       const keys = screen.paint('dim', shorten(isPaused ? `PAUSED  ${KEY_HELP}` : KEY_HELP, screen.width));
       stdout.write(`\x1b[H${lines.map((line) => `\x1b[K${line}\n`).join('')}\x1b[J\x1b[${height + 1}H${keys}`);
       if (isDone) break;

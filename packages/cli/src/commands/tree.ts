@@ -1,7 +1,8 @@
 import { callers, functionKey, type TreeNode, totals, tree } from '@kronicler/query';
 import { formatDuration } from '@kronicler/text/duration';
 import { formatCount, formatShare } from '@kronicler/text/figures';
-import { type Command, UsageError } from '../command.ts';
+import type { Command } from '../command.ts';
+import { UsageError } from '../input.ts';
 import { reportNothing } from '../nothing-found.ts';
 import { limitOf, printJson, withReader } from '../reader.ts';
 import { READER_FLAGS } from '../reader-flags.ts';

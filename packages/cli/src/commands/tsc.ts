@@ -1,5 +1,7 @@
-import { findCompiler } from '@kronicler/plugins/typescript/compiler';
-import { type Command, Failure } from '../command.ts';
+import { runTsc } from '@kronicler/plugins/tsc/driver';
+import type { Command } from '../command.ts';
+import { launch } from '../launch.ts';
+import { warn } from '../terminal/screen.ts';
 
 export const command: Command = {
   usage: "[options] [tsc's arguments]",
@@ -14,19 +16,10 @@ export const command: Command = {
   examples: ['kr tsc', "kr tsc --include 'src/**' -p tsconfig.build.json", 'kr tsc -b --watch'],
   passesOn: true,
 
-  async run(input) {
+  run(input) {
     for (const name of ['include', 'exclude']) {
       if (input.has(name)) process.env[`KRONICLER_${name.toUpperCase()}`] = input.list(name).join(',');
     }
-    const compiler = findCompiler(process.cwd());
-    if (!compiler) throw new Failure(`TypeScript is not installed in ${process.cwd()}. Run: npm install -D typescript`);
-    const [major, minor] = compiler.version.split('.').map(Number);
-    if (major < 5 || (major === 5 && minor < 2) || (major === 7 && minor < 1)) {
-      throw new Failure(
-        `TypeScript ${compiler.version} is not supported. Install ${compiler.isNative ? '7.1' : '5.2'} or later.`,
-      );
-    }
-    if (compiler.isNative) return (await import('@kronicler/plugins/tsc/native')).runNative(compiler, input.arguments);
-    return (await import('@kronicler/plugins/tsc/hosted')).runHosted(compiler, input.arguments);
+    return runTsc(input.arguments, { warn, launch });
   },
 };

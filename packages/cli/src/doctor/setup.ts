@@ -1,3 +1,5 @@
+import type { Finding } from './finding.ts';
+
 /** One way in which the project is set up to get probes. */
 export interface Setup {
   /** Where, such as `vite.config.ts` or `the script "start"`. */
@@ -10,6 +12,11 @@ export interface Setup {
   cwd?: string;
   /** What a script sets for itself. */
   environment?: Record<string, string>;
+}
+
+export interface Toolchain {
+  findings: Finding[];
+  setups: Setup[];
 }
 
 /** The flags that a command sets for Kronicler, by variables or by `--include` and `--exclude`. */

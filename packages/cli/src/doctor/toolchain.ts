@@ -2,14 +2,9 @@
 import { findPluginUses } from './config-source.ts';
 import type { Finding } from './finding.ts';
 import type { Project } from './project.ts';
-import { environmentOf, type Setup } from './setup.ts';
+import { environmentOf, type Setup, type Toolchain } from './setup.ts';
 import { argumentsOf, TOOLS, type Tool } from './tools.ts';
 import { checkTsc } from './tsc.ts';
-
-export interface Toolchain {
-  findings: Finding[];
-  setups: Setup[];
-}
 
 const MISSING = 'not-set-up';
 

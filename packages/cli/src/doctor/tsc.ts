@@ -7,8 +7,7 @@ import { findCompiler, type InstalledCompiler } from '@kronicler/plugins/typescr
 import { entryOptions } from '@kronicler/plugins/typescript/plugin-entry';
 import type { Finding } from './finding.ts';
 import type { Project } from './project.ts';
-import { environmentOf } from './setup.ts';
-import type { Toolchain } from './toolchain.ts';
+import { environmentOf, type Toolchain } from './setup.ts';
 import { argumentsOf, TOOLS } from './tools.ts';
 
 interface Build {

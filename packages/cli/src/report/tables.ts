@@ -1,9 +1,8 @@
 /** The report's tables as CSV, by file name. A table with no rows is left out. */
 import { startOf } from '@kronicler/dashboard/grid';
 import { hasResources, RESOURCE_COLUMNS } from '@kronicler/dashboard/resources';
-import { encodeCsv } from '@kronicler/transfer/export/csv';
-import type { Chunks } from '@kronicler/transfer/export/destination';
-import { type Fields, FUNCTION_FIELDS } from '@kronicler/transfer/export/fields';
+import type { Chunks } from '@kronicler/transfer/export';
+import { encodeCsv, type Fields, FUNCTION_FIELDS } from '@kronicler/transfer/export';
 import type { ReportFigures } from './figures.ts';
 
 const NAMED: Fields = { name: 'text', file: 'text' };

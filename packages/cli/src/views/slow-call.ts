@@ -19,7 +19,7 @@ const INDENT = '   ';
 const [FEW_LINES, MANY_LINES] = [7, 18];
 const MATTERS_SHARE = 0.01;
 const CALLERS_SHOWN = 4;
-const STALL_FRAMES = 12;
+const STALL_CALLS = 12;
 /** A call is unusual from this many times its function's median. */
 const UNUSUAL = 3;
 
@@ -169,11 +169,11 @@ export function slowCallLines(view: SlowCallView, call: SlowCall, rank: number):
 
 export function stallLines(screen: Screen, stall: StallReport, full: boolean): string[] {
   const { run, startNs, heldNs, stack, omitted = 0 } = stall;
-  const cut = full ? 0 : Math.max(0, stack.length - STALL_FRAMES);
+  const cut = full ? 0 : Math.max(0, stack.length - STALL_CALLS);
   const half = (stack.length - cut) / 2;
-  const frames = cut + omitted === 0 ? stack : [...stack.slice(0, half), undefined, ...stack.slice(-half)];
-  const rows = frames.map((frame, depth) => ({
-    frame,
+  const shown = cut + omitted === 0 ? stack : [...stack.slice(0, half), undefined, ...stack.slice(-half)];
+  const rows = shown.map((call, depth) => ({
+    call,
     guide: depth === 0 ? '' : fitGuide(`${'  '.repeat(depth - 1)}└ `, screen.width),
   }));
   const columns: Column<(typeof rows)[number]>[] = [
@@ -181,17 +181,17 @@ export function stallLines(screen: Screen, stall: StallReport, full: boolean): s
       title: 'stack',
       align: 'left',
       shrink: { cut: 'middle', to: 24 },
-      cell: ({ frame, guide }) => ({
+      cell: ({ call, guide }) => ({
         before: guide,
-        text: frame?.name ?? `… ${formatCount(cut + omitted)} more`,
-        style: frame === stack.at(-1) ? 'red' : undefined,
+        text: call?.name ?? `… ${formatCount(cut + omitted)} more`,
+        style: call === stack.at(-1) ? 'red' : undefined,
       }),
     },
     {
       title: 'running for',
-      cell: ({ frame }) => (frame?.elapsedNs === undefined ? '' : formatDuration(frame.elapsedNs)),
+      cell: ({ call }) => (call?.elapsedNs === undefined ? '' : formatDuration(call.elapsedNs)),
     },
-    fileColumn(({ frame }) => frame),
+    fileColumn(({ call }) => call),
   ];
   return [
     ...paragraph(

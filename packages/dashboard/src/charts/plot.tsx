@@ -1,4 +1,4 @@
-/** The frame of every chart over time: uPlot's axes and cursor, a tooltip, and zoom by dragging or by key. */
+/** The ground of every chart over time: uPlot's axes and cursor, a tooltip, and zoom by dragging or by key. */
 import type { ComponentChildren, VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import uPlot from 'uplot';

@@ -2,7 +2,7 @@ import type { RowDetails } from '@kronicler/query';
 import { plain } from '@kronicler/text/plain-text';
 import type { VNode } from 'preact';
 
-/** An error as it was thrown. Frames of Node and of dependencies are dimmed. */
+/** An error as it was thrown. Lines in Node and in dependencies are dimmed. */
 export function StackTrace({ error: { type, message, stack } }: { error: NonNullable<RowDetails['error']> }): VNode {
   const text = stack.includes(message) && stack ? stack : `${type}: ${message}\n${stack}`.trimEnd();
   return (

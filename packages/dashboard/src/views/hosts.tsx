@@ -6,10 +6,10 @@ import type { VNode } from 'preact';
 import { keyOf, linkTo } from '../data/address.ts';
 import type { Answer } from '../data/api.ts';
 import { useAnswer } from '../data/scope.ts';
-import { NoCalls } from '../frame/empty.tsx';
 import { Await, Card } from '../parts/card.tsx';
 import { callsColumn, durationColumn, errorsColumn } from '../parts/columns.tsx';
 import { CaveatBadges, type Caveats, labelOf } from '../parts/labels.tsx';
+import { NoCalls } from '../parts/no-calls.tsx';
 import { Notices } from '../parts/notices.tsx';
 import { type Column, Meter, PagedTable } from '../parts/table.tsx';
 

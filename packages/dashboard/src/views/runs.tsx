@@ -7,9 +7,9 @@ import { linkTo } from '../data/address.ts';
 import type { Answer } from '../data/api.ts';
 import { useAnswer } from '../data/scope.ts';
 import { formatMoment } from '../data/times.ts';
-import { NoCalls } from '../frame/empty.tsx';
 import { Await, Card } from '../parts/card.tsx';
 import { Badge } from '../parts/labels.tsx';
+import { NoCalls } from '../parts/no-calls.tsx';
 import { Notices } from '../parts/notices.tsx';
 import { type Column, PagedTable } from '../parts/table.tsx';
 

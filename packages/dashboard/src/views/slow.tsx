@@ -118,10 +118,10 @@ function Stack({ stack, omitted = 0 }: Stall): VNode {
   const shown = stack.length > 6 ? [...stack.slice(0, 2), undefined, ...stack.slice(-3)] : stack;
   return (
     <span class="trail">
-      {shown.map((frame, at) =>
-        frame ? (
-          <a key={at} href={functionLink(frame)} title={placeOf(frame)}>
-            {labelOf(frame.name)}
+      {shown.map((call, at) =>
+        call ? (
+          <a key={at} href={functionLink(call)} title={placeOf(call)}>
+            {labelOf(call.name)}
           </a>
         ) : (
           <span key={at}>{stack.length + omitted - 5} more</span>

@@ -4,23 +4,23 @@
  */
 import module from 'node:module';
 import { join, resolve } from 'node:path';
-import { warn } from '@kronicler/cli/terminal/screen';
 import type * as TS from 'typescript';
 import type { InstalledCompiler } from '../typescript/compiler.ts';
 import { createHostedSetup, type HostedCompiler } from './hosted-setup.ts';
 import { readProjectGraph } from './project-graph.ts';
 
 type Builder = TS.EmitAndSemanticDiagnosticsBuilderProgram;
+type Warn = (message: string) => void;
 
 const EMITS_NOTHING = ['init', 'version', 'help', 'all', 'showConfig', 'listFilesOnly', 'clean', 'dry'];
 const STATISTICS = ['diagnostics', 'extendedDiagnostics', 'generateTrace', 'generateCpuProfile'];
 
 /** Returns the exit code. A watch keeps the process alive after that. */
-export function runHosted({ dir }: InstalledCompiler, args: string[]): number {
+export function runHosted({ dir }: InstalledCompiler, args: string[], warn: Warn): number {
   (module as { enableCompileCache?: () => void }).enableCompileCache?.();
   const ts: HostedCompiler = module.createRequire(import.meta.url)(dir);
   ts.sys.setBlocking?.();
-  const exitCode = /^--?(b|build)$/i.test(args[0] ?? '') ? build(ts, args) : compile(ts, args);
+  const exitCode = /^--?(b|build)$/i.test(args[0] ?? '') ? build(ts, args, warn) : compile(ts, args, warn);
   if (exitCode === undefined) ts.executeCommandLine(ts.sys, () => {}, args);
   return exitCode ?? 0;
 }
@@ -31,7 +31,7 @@ function accept(ts: HostedCompiler, options: TS.CompilerOptions, errors: TS.Diag
   return errors.length === 0 && !EMITS_NOTHING.some((name) => options[name]);
 }
 
-function warnOfStatistics(options: TS.CompilerOptions): void {
+function warnOfStatistics(options: TS.CompilerOptions, warn: Warn): void {
   for (const name of STATISTICS)
     if (options[name]) warn(`"${name}" is ignored. Run tsc itself to profile the compiler.`);
 }
@@ -41,12 +41,12 @@ function readConfig(ts: HostedCompiler, path: string, overrides: TS.CompilerOpti
   return ts.getParsedCommandLineOfConfigFile(path, overrides, { ...ts.sys, onUnRecoverableConfigFileDiagnostic() {} });
 }
 
-function build(ts: HostedCompiler, args: string[]): number | undefined {
+function build(ts: HostedCompiler, args: string[], warn: Warn): number | undefined {
   // Before 5.7 the parser takes what follows the flag.
   const parsed = ts.parseBuildCommand(ts.tscBuildOption ? args : args.slice(1));
   const { buildOptions, watchOptions, projects, errors } = parsed;
   if (!accept(ts, buildOptions, errors)) return undefined;
-  warnOfStatistics(buildOptions);
+  warnOfStatistics(buildOptions, warn);
   const graph = readProjectGraph(projects, (path) => readConfig(ts, path, {}));
   const setup = createHostedSetup(ts, [...graph.keys()], buildOptions);
   const { system, report, transformersFor } = setup;
@@ -73,7 +73,7 @@ function chooseConfig(ts: HostedCompiler, { options, fileNames }: TS.ParsedComma
   return nearest && !options.ignoreConfig && !ts.version.startsWith('5.') ? false : undefined;
 }
 
-function compile(ts: HostedCompiler, args: string[]): number | undefined {
+function compile(ts: HostedCompiler, args: string[], warn: Warn): number | undefined {
   const commandLine = ts.parseCommandLine(args, ts.sys.readFile);
   const configPath = accept(ts, commandLine.options, commandLine.errors) && chooseConfig(ts, commandLine);
   if (configPath === false) return undefined;
@@ -84,7 +84,7 @@ function compile(ts: HostedCompiler, args: string[]): number | undefined {
   if (!config) return undefined;
   const { fileNames: rootNames, options, projectReferences } = config;
   if (!options.watch && (options.noEmit || options.emitDeclarationOnly)) return undefined;
-  warnOfStatistics(options);
+  warnOfStatistics(options, warn);
 
   const setup = createHostedSetup(ts, [configPath], options);
   const { system, report, reportWatch, hostOptions } = setup;

@@ -1,7 +1,6 @@
 /** Runs `tsc --watch`, and does our part after each of its builds, before the line that announces it is shown. */
 import { spawn } from 'node:child_process';
 import { constants } from 'node:os';
-import { warn } from '@kronicler/cli/terminal/screen';
 import { ConfigError } from '@kronicler/config';
 import type { NativeOptions } from './native-api.ts';
 import type { Round } from './native-outputs.ts';
@@ -10,6 +9,7 @@ interface Listener {
   built(round: Round): void;
   /** The watch ended with no build under way. */
   endedIdle(): void;
+  warn(message: string): void;
 }
 
 const SIGNALS: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP'];
@@ -42,7 +42,7 @@ export function watchNative(
         isIdle = /Watching for file changes\.\s*$/.test(lines);
       } catch (error) {
         if (!(error instanceof ConfigError)) throw error;
-        warn(error.message);
+        listener.warn(error.message);
       }
     } else if (lines.trim()) {
       isIdle = false;

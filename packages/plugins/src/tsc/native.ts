@@ -4,14 +4,18 @@
  * replaced by what the same compiler makes of their rewritten sources.
  */
 
-import { launch } from '@kronicler/cli/launch';
 import type { InstalledCompiler } from '../typescript/compiler.ts';
 import { loadNativeCompiler } from './native-api.ts';
 import { ProjectOutputs } from './native-outputs.ts';
 import { readRequest } from './native-projects.ts';
 import { watchNative } from './native-watch.ts';
 
-export async function runNative({ dir, version }: InstalledCompiler, args: string[]): Promise<number> {
+export async function runNative(
+  { dir, version }: InstalledCompiler,
+  args: string[],
+  warn: (message: string) => void,
+  launch: (executable: string) => Promise<number>,
+): Promise<number> {
   const compiler = await loadNativeCompiler(dir);
   const read = () => compiler.withApi((api) => readRequest(api, args));
   const { options, projects } = read();
@@ -20,6 +24,7 @@ export async function runNative({ dir, version }: InstalledCompiler, args: strin
 
   if (options.watch) {
     return watchNative(compiler.executable, args, options, {
+      warn,
       built(round) {
         // Files, options and references may all have changed.
         for (const project of read().projects) {
@@ -36,7 +41,7 @@ export async function runNative({ dir, version }: InstalledCompiler, args: strin
   }
 
   const startedAtMs = Date.now();
-  const running = launch(compiler.executable, args, process.env);
+  const running = launch(compiler.executable);
   for (const each of outputs) each.prepare();
   const exitCode = await running;
   for (const each of outputs) {

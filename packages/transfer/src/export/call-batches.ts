@@ -1,7 +1,6 @@
 /** Turns a source's columnar chunks into small batches of records. */
 
-import type { Caveats } from '@kronicler/cli/views/notes';
-import type { FunctionId, RowChunk, RowStream } from '@kronicler/query';
+import type { FunctionId, FunctionStats, RowChunk, RowStream } from '@kronicler/query';
 import { PATH_RECURSIVE, PATH_TRUNCATED, ROW_ERROR, ROW_RETURNED_PROMISE, ROW_UNFINISHED } from '@kronicler/store/rows';
 import { type CallRecord, joinCallers, UNKNOWN_CALLERS } from '../call-record.ts';
 
@@ -12,10 +11,13 @@ export interface IndexedCall extends CallRecord {
   index: number;
 }
 
-export interface CallBatches {
+/** Why the times of some calls are not what they seem. */
+export type Inexact = Pick<FunctionStats, 'sampled' | 'returnedPromises' | 'unfinished'>;
+
+interface CallBatches {
   batches: AsyncIterable<IndexedCall[]>;
-  /** Both grow as the batches are read. */
-  tally: { rows: number; caveats: Required<Caveats> };
+  /** It grows as the batches are read. */
+  tally: Inexact & { rows: number };
 }
 
 function callersOf({ paths, sites }: RowChunk, path: number): string {
@@ -60,8 +62,7 @@ function recordOf(chunk: RowChunk, row: number, baseNs: bigint, callers: string)
 }
 
 export function callBatches(stream: RowStream, onBatch?: (rows: number) => void): CallBatches {
-  const caveats = { sampled: false, returnedPromise: false, unfinished: false };
-  const tally = { rows: 0, caveats };
+  const tally = { rows: 0, sampled: false, returnedPromises: 0, unfinished: 0 };
   async function* batches(): AsyncGenerator<IndexedCall[]> {
     for await (const chunk of stream.chunks) {
       const baseNs = BigInt(chunk.baseMs) * 1_000_000n;
@@ -76,9 +77,9 @@ export function callBatches(stream: RowStream, onBatch?: (rows: number) => void)
             callersByPath.set(path, callers);
           }
           const record = recordOf(chunk, row, baseNs, callers);
-          caveats.sampled ||= record.weight > 1;
-          caveats.returnedPromise ||= record.returnedPromise;
-          caveats.unfinished ||= record.unfinished;
+          tally.sampled ||= record.weight > 1;
+          if (record.returnedPromise) tally.returnedPromises++;
+          if (record.unfinished) tally.unfinished++;
           batch.push(record);
         }
         tally.rows += batch.length;

@@ -12,8 +12,8 @@ import {
 } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { Failure } from '@kronicler/cli/command';
-import { cleaningUp } from '@kronicler/cli/interrupts';
+import { TransferError } from '../error.ts';
+import { cleaningUp } from '../interrupts.ts';
 
 export type Chunks = AsyncIterable<string | Uint8Array> | Iterable<string | Uint8Array>;
 
@@ -38,7 +38,7 @@ type Staged = Map<string, string>;
 
 async function stage(path: string, chunks: Chunks, staged: Staged): Promise<void> {
   const existing = statSync(path, { throwIfNoEntry: false });
-  if (existing?.isDirectory()) throw new Failure(`${path} is a folder. Name the file to write.`);
+  if (existing?.isDirectory()) throw new TransferError(`${path} is a folder. Name the file to write.`);
   // A device or a named pipe must not be replaced.
   if (existing && (!existing.isFile() || OPEN_STREAM.test(resolve(path)))) {
     return pipeline(chunks, createWriteStream(path, { flags: existing.isFile() ? 'a' : 'w' }));
@@ -64,7 +64,7 @@ export function streamToFiles(files: [path: string, chunks: Chunks][]): Promise<
         const isOurs =
           error.path === path || staged.has(error.path ?? '') || /^(write|fsync)$/.test(error.syscall ?? '');
         if (!isOurs || error.code === 'EPIPE') throw error;
-        throw new Failure(`${path} cannot be written: ${error.message.replace(/, \w+( '.*)?$/s, '')}.`);
+        throw new TransferError(`${path} cannot be written: ${error.message.replace(/, \w+( '.*)?$/s, '')}.`);
       });
     }
     for (const [aside, target] of staged) renameSync(aside, target);

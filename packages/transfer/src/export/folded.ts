@@ -1,18 +1,18 @@
 /** Folded stacks, which flamegraph.pl, inferno and speedscope draw: `main;load;parse 1200`, in nanoseconds. */
 
-import { plain } from '@kronicler/cli/terminal/text';
 import type { TreeNode } from '@kronicler/query';
+import { plain } from '@kronicler/text/plain-text';
 
 /**
  * What readers take for syntax: a last word that is a number for a second count, `_[k]` for an annotation, dashes for
- * a divider, and `# ` for a comment. They trim spaces, and drop a frame that is empty.
+ * a divider, and `# ` for a comment. They trim spaces, and drop a label that is empty.
  */
 const MISREAD = /\s\p{Nd}+(?:\.\p{Nd}*)?$|_\[[kwij]\]$|^-{0,2}$|^# |^\s|\s$/u;
 
-/** A semicolon would end the frame. */
-function frameOf({ name, file, sampled }: TreeNode): string {
-  const frame = plain(`${name}${file && ` (${file})`}${sampled ? ' [sampled]' : ''}`).replaceAll(';', ',');
-  return MISREAD.test(frame) ? `"${frame}"` : frame;
+/** A semicolon would end the label. */
+function labelOf({ name, file, sampled }: TreeNode): string {
+  const label = plain(`${name}${file && ` (${file})`}${sampled ? ' [sampled]' : ''}`).replaceAll(';', ',');
+  return MISREAD.test(label) ? `"${label}"` : label;
 }
 
 function ownNs(node: TreeNode, measure: 'total' | 'busy'): number {
@@ -22,9 +22,9 @@ function ownNs(node: TreeNode, measure: 'total' | 'busy'): number {
 
 export function* encodeFolded(nodes: TreeNode[], measure: 'total' | 'busy', stack = ''): Generator<string> {
   for (const node of nodes) {
-    const frames = stack + frameOf(node);
+    const path = stack + labelOf(node);
     const ns = Math.round(ownNs(node, measure));
-    if (ns > 0) yield `${frames} ${ns}\n`;
-    yield* encodeFolded(node.children, measure, `${frames};`);
+    if (ns > 0) yield `${path} ${ns}\n`;
+    yield* encodeFolded(node.children, measure, `${path};`);
   }
 }

@@ -7,7 +7,7 @@ import { bytesOf, prune, retentionOf, surveyFolder } from '@kronicler/store/writ
 import { afterAll, beforeEach, describe, expect, test } from 'vitest';
 import { makeFolder, removeFolder } from '../../../../test/support/project.ts';
 import { EPOCH_NS, writeStore } from '../../../../test/support/stores.ts';
-import { Importer } from './importer.ts';
+import { importFiles } from './importer.ts';
 
 const folder = makeFolder();
 afterAll(() => removeFolder(folder));
@@ -28,8 +28,7 @@ const count = async () => (await totals(openStore(dir), {})).functions.reduce((s
 async function take(files, settings = {}) {
   const paths = files.map((_, at) => join(folder, `${at}.ndjson`));
   for (const [at, rows] of files.entries()) writeFileSync(paths[at], rows.map((row) => JSON.stringify(row)).join('\n'));
-  const importer = new Importer({ dir, retention: retentionOf(), force: false, skipKnown: false, ...settings });
-  return importer.run(paths).finally(() => importer.cleanUp());
+  return importFiles(paths, { dir, retention: retentionOf(), force: false, skipKnown: false, ...settings });
 }
 
 describe('calls that are there already', () => {

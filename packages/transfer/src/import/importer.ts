@@ -1,25 +1,24 @@
 /** Takes files into a store, all or none, and counts no call twice. */
 import { randomBytes } from 'node:crypto';
-import { Failure } from '@kronicler/cli/command';
-import { showProgress } from '@kronicler/cli/terminal/progress';
 import { EARLIEST_PLAUSIBLE_MS } from '@kronicler/query/statistics/strays';
-import type { Retention } from '@kronicler/store/writing';
-import { beginImport, type Import } from '@kronicler/store/writing';
+import { beginImport, type Import, type Retention } from '@kronicler/store/writing';
 import { countOf } from '@kronicler/text/figures';
 import type { CallRecord } from '../call-record.ts';
+import { TransferError } from '../error.ts';
+import { cleaningUp } from '../interrupts.ts';
 import { BadInput } from './bad-input.ts';
-import type { Observations } from './cell-values.ts';
-import { fileCalls } from './file-calls.ts';
-import { KnownCalls, MADE_UP_RUN, type Overlap } from './known-calls.ts';
-import { Loader } from './loader.ts';
-import { type Mark, NumberMarks } from './number-marks.ts';
-import { checkRoom } from './room.ts';
-import { Spool } from './spool.ts';
-import { Summary } from './summary.ts';
+import type { Observations } from './check/cell-values.ts';
+import { fileCalls } from './check/file-calls.ts';
+import { type Mark, NumberMarks } from './check/number-marks.ts';
+import { KnownCalls, MADE_UP_RUN, type Overlap } from './load/known-calls.ts';
+import { Loader } from './load/loader.ts';
+import { checkRoom } from './load/room.ts';
+import { Summary } from './load/summary.ts';
+import { Spool } from './read/spool.ts';
 
 const MONOTONIC_BEFORE_NS = BigInt(EARLIEST_PLAUSIBLE_MS) * 1_000_000n;
 
-export interface ImportSettings {
+interface ImportSettings {
   dir: string;
   retention: Retention;
   service?: string;
@@ -30,6 +29,8 @@ export interface ImportSettings {
   startNs?: bigint;
   force: boolean;
   skipKnown: boolean;
+  /** Called as each pass over a file begins. */
+  beginProgress?(): { update(rows: number, share: number | undefined): void; end(): void };
 }
 
 export interface Imported {
@@ -46,7 +47,16 @@ interface InputFile {
   run: string;
 }
 
-export class Importer {
+/** `-` is standard input. */
+export function importFiles(paths: readonly string[], settings: ImportSettings): Promise<Imported> {
+  const importer = new Importer(settings);
+  return cleaningUp(
+    () => importer.cleanUp(),
+    () => importer.run(paths),
+  );
+}
+
+class Importer {
   readonly #settings: ImportSettings;
   readonly #batch: Import;
   readonly #loader: Loader;
@@ -63,7 +73,6 @@ export class Importer {
     this.#loader = new Loader(this.#batch);
   }
 
-  /** `-` is standard input. */
   async run(paths: readonly string[]): Promise<Imported> {
     const { dir, retention, force, skipKnown } = this.#settings;
     const known = force && !skipKnown ? undefined : new KnownCalls(dir);
@@ -136,13 +145,13 @@ export class Importer {
       expired > 0 && expiredText(overlap),
     ];
     const remedy = 'Add --skip-known to import only the rest, or --force to count them twice.';
-    throw new Failure(`${name}: ${causes.filter(Boolean).join(' ')} ${remedy} Nothing was imported.`);
+    throw new TransferError(`${name}: ${causes.filter(Boolean).join(' ')} ${remedy} Nothing was imported.`);
   }
 
   async #read(file: InputFile, take: (call: CallRecord, place: string) => void): Promise<Observations> {
     const { encoding, decimalMark, startNs, service, release } = this.#settings;
     const seen = { marks: new NumberMarks(decimalMark), rounded: 0, zoneless: 0 };
-    const progress = showProgress('Importing', process.stderr);
+    const progress = this.#settings.beginProgress?.();
     let [rows, place] = [0, ''];
     let share: number | undefined;
     try {
@@ -161,15 +170,15 @@ export class Importer {
           take(call, place);
         }
         rows += calls.length;
-        progress.update(rows, share);
+        progress?.update(rows, share);
       }
       return seen;
     } catch (error) {
       if (!(error instanceof BadInput || error instanceof RangeError)) throw error;
       const where = [file.name, error instanceof BadInput ? error.place : place];
-      throw new Failure(`${where.filter(Boolean).join(', ')}: ${error.message} Nothing was imported.`);
+      throw new TransferError(`${where.filter(Boolean).join(', ')}: ${error.message} Nothing was imported.`);
     } finally {
-      progress.end();
+      progress?.end();
     }
   }
 }

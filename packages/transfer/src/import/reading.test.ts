@@ -9,8 +9,8 @@ import { encodeCsv } from '../export/csv.ts';
 import { CALL_FIELDS } from '../export/fields.ts';
 import { encodeJson, encodeNdjson } from '../export/json.ts';
 import { encodeParquet } from '../export/parquet.ts';
-import { fileCalls } from './file-calls.ts';
-import { NumberMarks } from './number-marks.ts';
+import { fileCalls } from './check/file-calls.ts';
+import { NumberMarks } from './check/number-marks.ts';
 
 const dir = makeFolder();
 afterAll(() => removeFolder(dir));

@@ -4,9 +4,11 @@ import { countOf, formatShare, signedBytes } from '@kronicler/text/figures';
 import { plain } from '@kronicler/text/plain-text';
 import type { ComponentChildren, VNode } from 'preact';
 import { functionLink } from '../../data/address.ts';
+import type { Answer } from '../../data/api.ts';
 import { labelOf, placeOf } from '../../parts/labels.tsx';
 import { StackTrace } from '../../parts/stack-trace.tsx';
-import type { CallNode } from './waterfall.tsx';
+
+export type CallNode = Answer<'slowest'>['calls'][number]['children'][number];
 
 export function Fact({ label, children }: { label: string; children: ComponentChildren }): VNode {
   return (

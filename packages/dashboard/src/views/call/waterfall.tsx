@@ -4,14 +4,11 @@ import { countOf } from '@kronicler/text/figures';
 import { plain } from '@kronicler/text/plain-text';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Answer } from '../../data/api.ts';
 import { Icon } from '../../parts/icon.tsx';
 import { Badge, CaveatBadges, labelOf } from '../../parts/labels.tsx';
 import { linearTicks, shortDuration } from '../../shared/axes.ts';
-import { CallDetails } from './details.tsx';
+import { CallDetails, type CallNode } from './details.tsx';
 import { linesOf } from './lines.ts';
-
-export type CallNode = Answer<'slowest'>['calls'][number]['children'][number];
 
 export interface Step {
   call: CallNode;

@@ -4,18 +4,18 @@ import type { VNode } from 'preact';
 import { change, functionIn, functionLink, keyOf, useAddress } from '../../data/address.ts';
 import type { Answer } from '../../data/api.ts';
 import { useAnswer } from '../../data/scope.ts';
-import { NoCalls } from '../../frame/empty.tsx';
 import { Await, Card } from '../../parts/card.tsx';
 import { callsColumn, durationColumn, nameColumn } from '../../parts/columns.tsx';
 import { SearchBox, Segments, useSearch } from '../../parts/controls.tsx';
 import { Icon } from '../../parts/icon.tsx';
 import { labelOf } from '../../parts/labels.tsx';
+import { NoCalls } from '../../parts/no-calls.tsx';
 import { Notices } from '../../parts/notices.tsx';
 import { type Column, Meter, PagedTable } from '../../parts/table.tsx';
 import { Graph } from './graph.tsx';
-import { type Frame, layOut, topOf } from './layout.ts';
+import { type Box, layOut, topOf } from './layout.ts';
 
-const pathTo = (frame: Frame): TreeNode[] => (frame.parent ? [...pathTo(frame.parent), frame.node] : []);
+const pathTo = (box: Box): TreeNode[] => (box.parent ? [...pathTo(box.parent), box.node] : []);
 
 /** Follows the address's `zoom` for as far as the tree has it. */
 function trailOf(top: TreeNode, keys: string[]): TreeNode[] {
@@ -76,12 +76,12 @@ function Loaded({ tree }: { tree: Answer<'tree'> }): VNode {
   const measure = query.get('by') === 'busy' ? 'busyNs' : 'totalNs';
   const trail = trailOf(topOf(tree.roots), query.getAll('zoom'));
   const focus = trail[trail.length - 1];
-  const { frames, remainders, squeezed, pruned } = layOut(trail, measure);
+  const { boxes, remainders, squeezed, pruned } = layOut(trail, measure);
   const sheet = () =>
-    frames.slice(1).map((frame) => {
-      const { children, ...figures } = frame.node;
+    boxes.slice(1).map((box) => {
+      const { children, ...figures } = box.node;
       return {
-        path: pathTo(frame)
+        path: pathTo(box)
           .map(({ name }) => name)
           .join(' > '),
         ...figures,
@@ -121,17 +121,17 @@ function Loaded({ tree }: { tree: Answer<'tree'> }): VNode {
       <Notices of={[tree]} />
       <Card title="Call paths" hint="click to zoom" tools={tools} sheet={sheet}>
         <Graph
-          frames={frames}
+          boxes={boxes}
           remainders={remainders}
           measure={measure}
           zoomed={trail.length - 1}
           matches={(node) => matches(node)}
-          onZoom={(frame) => change({ zoom: pathTo(frame).map(keyOf) })}
+          onZoom={(box) => change({ zoom: pathTo(box).map(keyOf) })}
         />
         <footer>
           <p>
             Callees are below their caller, and the functions of one file share a colour.
-            {frames.some(({ node }) => node.sampled) && ' ~ marks an estimate from sampled calls.'}
+            {boxes.some(({ node }) => node.sampled) && ' ~ marks an estimate from sampled calls.'}
             {squeezed && ' Callees that overlap in time are narrowed to fit their caller.'}
             {pruned && ' Paths that are too narrow to draw are hatched: zoom in, or see the table below.'}
           </p>

@@ -1,4 +1,4 @@
-/** Callers above, callees below, each as wide as its time. One frame is in the tab order, and the arrow keys move it. */
+/** Callers above, callees below, each as wide as its time. One box is in the tab order, and the arrow keys move it. */
 import type { TreeNode } from '@kronicler/query';
 import { formatDuration } from '@kronicler/text/duration';
 import { countOf, formatCount, formatShare } from '@kronicler/text/figures';
@@ -6,7 +6,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { TooltipLine } from '../../charts/plot.tsx';
 import { labelOf, placeOf } from '../../parts/labels.tsx';
-import type { Frame, Measure, Remainder } from './layout.ts';
+import type { Box, Measure, Remainder } from './layout.ts';
 
 const ROW_PX = 26;
 const HUES = [275, 240, 200, 165, 125, 85, 55, 350, 310];
@@ -18,59 +18,59 @@ function hueOf({ file }: TreeNode): number {
   return HUES[(hash >>> 0) % HUES.length];
 }
 
-function neighbour(frames: Frame[], from: Frame, key: string): Frame | undefined {
-  const row = frames.filter(({ depth }) => depth === from.depth);
+function neighbour(boxes: Box[], from: Box, key: string): Box | undefined {
+  const row = boxes.filter(({ depth }) => depth === from.depth);
   if (key === 'ArrowUp') return from.parent;
-  if (key === 'ArrowDown') return frames.find(({ parent }) => parent === from);
+  if (key === 'ArrowDown') return boxes.find(({ parent }) => parent === from);
   return row[row.indexOf(from) + (key === 'ArrowLeft' ? -1 : 1)];
 }
 
-function placed({ left, width, depth }: Frame | Remainder): Record<string, string> {
+function placed({ left, width, depth }: Box | Remainder): Record<string, string> {
   return { left: `${left * 100}%`, width: `${width * 100}%`, top: `${depth * ROW_PX}px` };
 }
 
 interface GraphProps {
-  frames: Frame[];
+  boxes: Box[];
   remainders: Remainder[];
   measure: Measure;
-  /** The depth of the frame that is zoomed to. */
+  /** The depth of the box that is zoomed to. */
   zoomed: number;
   matches(node: TreeNode): boolean;
-  onZoom(frame: Frame): void;
+  onZoom(box: Box): void;
 }
 
-export function Graph({ frames, remainders, measure, zoomed, matches, onZoom }: GraphProps): VNode {
+export function Graph({ boxes, remainders, measure, zoomed, matches, onZoom }: GraphProps): VNode {
   const [pointedAt, point] = useState(-1);
-  const pointed = frames[pointedAt];
-  const depth = Math.max(...[...frames, ...remainders].map((box) => box.depth));
-  const move = (event: KeyboardEvent, from: Frame): void => {
+  const pointed = boxes[pointedAt];
+  const depth = Math.max(...[...boxes, ...remainders].map((box) => box.depth));
+  const move = (event: KeyboardEvent, from: Box): void => {
     if (!event.key.startsWith('Arrow') || event.altKey) return;
     event.preventDefault();
     const buttons = (event.currentTarget as HTMLElement).parentElement?.querySelectorAll('button');
-    buttons?.[frames.indexOf(neighbour(frames, from, event.key) ?? from)].focus();
+    buttons?.[boxes.indexOf(neighbour(boxes, from, event.key) ?? from)].focus();
   };
   const middle = pointed && pointed.left + pointed.width / 2;
   return (
     <div class="flame" style={{ height: `${(depth + 1) * ROW_PX}px` }}>
-      {frames.map((frame, at) => {
-        const { node } = frame;
+      {boxes.map((box, at) => {
+        const { node } = box;
         const time = `${node.sampled ? '~' : ''}${formatDuration(node[measure])}`;
         return (
           <button
             type="button"
             key={at}
-            class={`${node.truncated ? 'neutral' : ''} ${frame.depth < zoomed || !matches(node) ? 'faded' : ''}`}
-            style={{ ...placed(frame), '--hue': hueOf(node) }}
+            class={`${node.truncated ? 'neutral' : ''} ${box.depth < zoomed || !matches(node) ? 'faded' : ''}`}
+            style={{ ...placed(box), '--hue': hueOf(node) }}
             tabIndex={at === zoomed ? 0 : -1}
             aria-label={`${labelOf(node.name)}, ${time}`}
-            onClick={() => onZoom(frame)}
-            onKeyDown={(event) => move(event, frame)}
+            onClick={() => onZoom(box)}
+            onKeyDown={(event) => move(event, box)}
             onPointerEnter={() => point(at)}
             onPointerLeave={() => point(-1)}
             onFocus={() => point(at)}
             onBlur={() => point(-1)}
           >
-            {frame.width > 0.02 && (
+            {box.width > 0.02 && (
               <span>
                 {labelOf(node.name)} <small>{time}</small>
               </span>
@@ -105,7 +105,7 @@ export function Graph({ frames, remainders, measure, zoomed, matches, onZoom }: 
           <TooltipLine label="Self" value={formatDuration(pointed.node.selfNs)} />
           <TooltipLine label="Busy" value={formatDuration(pointed.node.busyNs)} />
           <TooltipLine label="Calls" value={formatCount(pointed.node.calls)} />
-          <TooltipLine label="Share of all" value={formatShare(pointed.node[measure] / frames[0].node[measure])} />
+          <TooltipLine label="Share of all" value={formatShare(pointed.node[measure] / boxes[0].node[measure])} />
           {pointed.node.sampled && <p class="muted">Sampled: an estimate.</p>}
           {pointed.node.recursive && <p class="muted">Its recursive calls are folded in.</p>}
         </div>

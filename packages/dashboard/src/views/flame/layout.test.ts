@@ -5,7 +5,7 @@ const leaf = (totalNs: number) => ({ ...topOf([]), name: `takes ${totalNs}`, tot
 
 test('paths that are too narrow to draw keep their width, as one remainder', () => {
   const top = topOf([...Array.from({ length: 750 }, () => leaf(1)), leaf(250)]);
-  const { frames, remainders } = layOut([top], 'totalNs');
-  expect(frames.map(({ node, width }) => `${node.name} ${width}`)).toEqual(['All 1', 'takes 250 0.25']);
+  const { boxes, remainders } = layOut([top], 'totalNs');
+  expect(boxes.map(({ node, width }) => `${node.name} ${width}`)).toEqual(['All 1', 'takes 250 0.25']);
   expect(remainders).toEqual([{ depth: 1, left: 0.25, width: 0.75, paths: 750, ns: 750 }]);
 });

@@ -3,9 +3,9 @@ import type { TreeNode } from '@kronicler/query';
 
 export type Measure = 'totalNs' | 'busyNs';
 
-export interface Frame {
+export interface Box {
   node: TreeNode;
-  parent: Frame | undefined;
+  parent: Box | undefined;
   depth: number;
   /** Fractions of the graph's width. */
   left: number;
@@ -13,14 +13,14 @@ export interface Frame {
 }
 
 /** A caller's callees that are each too narrow to draw. Left blank, they would pass for its self time. */
-export interface Remainder extends Pick<Frame, 'depth' | 'left' | 'width'> {
+export interface Remainder extends Pick<Box, 'depth' | 'left' | 'width'> {
   paths: number;
   ns: number;
 }
 
 export interface Layout {
   /** Depth first. */
-  frames: Frame[];
+  boxes: Box[];
   remainders: Remainder[];
   /** Some callees ran at once for longer than their caller, and were narrowed to fit. */
   squeezed: boolean;
@@ -32,33 +32,33 @@ const NARROWEST = 0.002;
 
 /** `trail` leads from the top of the tree to the node that fills the width. */
 export function layOut(trail: TreeNode[], measure: Measure): Layout {
-  const layout: Layout = { frames: [], remainders: [], squeezed: false, pruned: false };
-  function add(node: TreeNode, parent: Frame | undefined, left: number, width: number): Frame {
-    const frame = { node, parent, depth: parent ? parent.depth + 1 : 0, left, width };
-    layout.frames.push(frame);
-    return frame;
+  const layout: Layout = { boxes: [], remainders: [], squeezed: false, pruned: false };
+  function add(node: TreeNode, parent: Box | undefined, left: number, width: number): Box {
+    const box = { node, parent, depth: parent ? parent.depth + 1 : 0, left, width };
+    layout.boxes.push(box);
+    return box;
   }
-  function addCallees(frame: Frame): void {
-    const { children, [measure]: ownNs } = frame.node;
+  function addCallees(box: Box): void {
+    const { children, [measure]: ownNs } = box.node;
     const calleesNs = children.reduce((sum, child) => sum + child[measure], 0);
     layout.squeezed ||= calleesNs > ownNs * 1.01;
-    let { left } = frame;
-    const widthOf = (ns: number): number => (frame.width * ns) / Math.max(1, ownNs, calleesNs);
+    let { left } = box;
+    const widthOf = (ns: number): number => (box.width * ns) / Math.max(1, ownNs, calleesNs);
     const widest = children.toSorted((a, b) => b[measure] - a[measure]);
     for (const [at, child] of widest.entries()) {
       const width = widthOf(child[measure]);
       if (width < NARROWEST) {
         layout.pruned = true;
         const ns = widest.slice(at).reduce((sum, each) => sum + each[measure], 0);
-        const remainder = { depth: frame.depth + 1, left, width: widthOf(ns), paths: widest.length - at, ns };
+        const remainder = { depth: box.depth + 1, left, width: widthOf(ns), paths: widest.length - at, ns };
         if (remainder.width >= NARROWEST) layout.remainders.push(remainder);
         return;
       }
-      addCallees(add(child, frame, left, width));
+      addCallees(add(child, box, left, width));
       left += width;
     }
   }
-  addCallees(trail.reduce<Frame | undefined>((parent, node) => add(node, parent, 0, 1), undefined) as Frame);
+  addCallees(trail.reduce<Box | undefined>((parent, node) => add(node, parent, 0, 1), undefined) as Box);
   return layout;
 }
 

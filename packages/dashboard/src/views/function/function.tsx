@@ -11,11 +11,11 @@ import { functionIn, functionLink, keyOf, useAddress } from '../../data/address.
 import type { Answer } from '../../data/api.ts';
 import { formatRate, headlineCount } from '../../data/counts.ts';
 import { bucketOf, useAnswer, useScope, useThresholds } from '../../data/scope.ts';
-import { NoCalls } from '../../frame/empty.tsx';
 import { Await, Card, Figure, Figures } from '../../parts/card.tsx';
 import { describeRise, Health, levelOf, risesIn } from '../../parts/health.tsx';
 import { Icon } from '../../parts/icon.tsx';
 import { CAVEATS, placeOf } from '../../parts/labels.tsx';
+import { NoCalls } from '../../parts/no-calls.tsx';
 import { Notice, Notices } from '../../parts/notices.tsx';
 import { Resources } from '../../parts/resources.tsx';
 import { type Grid, onGrid } from '../../shared/grid.ts';

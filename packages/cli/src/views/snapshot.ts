@@ -27,7 +27,7 @@ const FLUSH_LAG_NS = 250_000_000n;
 const STALL_REPORTS_NS = 10e9;
 const STALLS_SHOWN = 2;
 
-export interface Frame extends Stats {
+export interface Snapshot extends Stats {
   sinceNs: bigint;
   untilNs: bigint;
   stalls: StallReport[];
@@ -35,12 +35,12 @@ export interface Frame extends Stats {
   trends: Map<string, (number | undefined)[]>;
 }
 
-export async function takeFrame(
+export async function takeSnapshot(
   { source, filter }: Reader,
   windowNs: number,
   sort: StatsSort,
   limit: number,
-): Promise<Frame> {
+): Promise<Snapshot> {
   const bucketNs = Math.ceil(windowNs / TREND_STEPS / 1e6) * 1e6;
   const untilNs = filter.untilNs ?? epochNow() - FLUSH_LAG_NS;
   const sinceNs = (untilNs / 1_000_000n) * 1_000_000n - BigInt(bucketNs * TREND_STEPS);
@@ -51,7 +51,7 @@ export async function takeFrame(
     { ...window, functions: answer.functions },
     { bucketNs, originNs: sinceNs, byFunction: true },
   );
-  const trends: Frame['trends'] = new Map();
+  const trends: Snapshot['trends'] = new Map();
   for (const line of lines) {
     const means = new Array<number | undefined>(TREND_STEPS).fill(undefined);
     for (const { startNs, meanNs } of line.points)
@@ -66,23 +66,29 @@ export async function takeFrame(
 }
 
 /** At most `height` lines. */
-export function frameLines(screen: Screen, frame: Frame, location: string, sort: StatsSort, height: number): string[] {
-  const windowNs = Number(frame.untilNs - frame.sinceNs);
-  const summary = `${formatLocalTime(frame.untilNs)}, last ${formatDuration(windowNs)}: ${countOf(frame.matched, 'function')}, by ${sort}`;
+export function snapshotLines(
+  screen: Screen,
+  snapshot: Snapshot,
+  location: string,
+  sort: StatsSort,
+  height: number,
+): string[] {
+  const windowNs = Number(snapshot.untilNs - snapshot.sinceNs);
+  const summary = `${formatLocalTime(snapshot.untilNs)}, last ${formatDuration(windowNs)}: ${countOf(snapshot.matched, 'function')}, by ${sort}`;
   const head = [
     ...paragraph(screen, summary, 'bold'),
-    ...frame.stalls.slice(0, STALLS_SHOWN).flatMap(({ stack, heldNs, startNs }) => {
+    ...snapshot.stalls.slice(0, STALLS_SHOWN).flatMap(({ stack, heldNs, startNs }) => {
       const text = `Stuck thread: ${stack.at(-1)?.name} held it for at least ${formatDuration(heldNs)} from ${formatLocalTime(startNs).slice(11)}`;
       return paragraph(screen, text, 'red');
     }),
     '',
   ];
-  const notes = noteLines(screen, [...caveatNotes(frame.functions.map(caveatsOf)), ...noticeNotes(frame)]);
-  if (frame.matched === 0) {
+  const notes = noteLines(screen, [...caveatNotes(snapshot.functions.map(caveatsOf)), ...noticeNotes(snapshot)]);
+  if (snapshot.matched === 0) {
     const advice = `Waiting for calls in ${location}. Start the program with \`kr run\` or a Kronicler plugin, or pass --dir.`;
     return [...head, ...paragraph(screen, advice), ...notes].slice(0, height);
   }
-  const rows = frame.functions.slice(0, Math.max(3, height - head.length - notes.length - 1));
+  const rows = snapshot.functions.slice(0, Math.max(3, height - head.length - notes.length - 1));
   const columns: Column<FunctionStats>[] = [
     nameColumn(rows, caveatsOf),
     { title: 'calls/s', rank: 9, cell: ({ calls }) => formatAmount(calls / (windowNs / 1e9)) },
@@ -96,7 +102,7 @@ export function frameLines(screen: Screen, frame: Frame, location: string, sort:
       title: 'trend',
       align: 'left',
       rank: 3,
-      cell: (row) => ({ text: sparkline(frame.trends.get(functionKey(row)) ?? []), style: 'cyan' }),
+      cell: (row) => ({ text: sparkline(snapshot.trends.get(functionKey(row)) ?? []), style: 'cyan' }),
     },
     fileColumn((row) => row),
   ];

@@ -10,7 +10,7 @@ import {
 } from '@kronicler/query/statistics/strays';
 import { countOf } from '@kronicler/text/figures';
 import { formatIsoTime } from '@kronicler/text/time';
-import type { CallRecord } from '../call-record.ts';
+import type { CallRecord } from '../../call-record.ts';
 
 const NS_PER_DAY = BigInt(DAY_MS) * 1_000_000n;
 

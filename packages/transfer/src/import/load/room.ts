@@ -1,8 +1,8 @@
 /** What an import will cost the store. Over the cap, the rows that were written first expire, whatever their times. */
 
-import { Failure } from '@kronicler/cli/command';
 import { bytesOf, isRaw, overCap, type Retention, surveyFolder } from '@kronicler/store/writing';
 import { formatBytes } from '@kronicler/text/figures';
+import { TransferError } from '../../error.ts';
 
 /** Returns a warning if rows will expire. Unless `isForced`, it refuses to push out most of those that are there. */
 export function checkRoom(dir: string, bytes: number, retention: Retention, isForced: boolean): string | undefined {
@@ -17,7 +17,7 @@ export function checkRoom(dir: string, bytes: number, retention: Retention, isFo
   const share = Math.ceil((100 * lostBytes) / (heldBytes - dueBytes));
   const pushesOut = `${share}% of the rows that it had before, however recent`;
   if (share > 50 && !isForced) {
-    throw new Failure(
+    throw new TransferError(
       `the store is too small. ${size}, so ${pushesOut}, would expire. Use another --dir, raise KRONICLER_MAX_SIZE, or add --force. Nothing was imported.`,
     );
   }

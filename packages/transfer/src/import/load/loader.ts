@@ -4,9 +4,9 @@ import { isPlausible } from '@kronicler/query/statistics/strays';
 import { PATH_RECURSIVE, PATH_TRUNCATED, ROW_ERROR, ROW_RETURNED_PROMISE, ROW_UNFINISHED } from '@kronicler/store/rows';
 import type { Import, ImportedRun } from '@kronicler/store/writing';
 import { earlier, epochNow } from '@kronicler/text/time';
-import { type CallRecord, splitCallers, UNKNOWN_CALLERS } from '../call-record.ts';
-import { MAX_TEXT } from './check-row.ts';
-import { NameBudget } from './memory.ts';
+import { type CallRecord, splitCallers, UNKNOWN_CALLERS } from '../../call-record.ts';
+import { MAX_TEXT } from '../check/check-row.ts';
+import { NameBudget } from '../memory.ts';
 
 const MAX_CALLERS = 1024;
 /** What a run's writer and its maps weigh, in entries of a map. */

@@ -5,8 +5,8 @@ import { change, useAddress } from '../data/address.ts';
 import type { Answer } from '../data/api.ts';
 import { SCOPE_KEYS, useScope } from '../data/scope.ts';
 import { formatMoment } from '../data/times.ts';
-import { Message } from '../parts/card.tsx';
-import { Notices } from '../parts/notices.tsx';
+import { Message } from './card.tsx';
+import { Notices } from './notices.tsx';
 
 export function ClearFilters(): VNode | null {
   const { query } = useAddress();

@@ -89,3 +89,9 @@ export class NumberMarks {
     return role;
   }
 }
+
+export function parseMark(text: string): Mark {
+  if (/^(point|dot|period|\.)$/i.test(text)) return '.';
+  if (/^(comma|,)$/i.test(text)) return ',';
+  throw new RangeError(`"${text}" is no decimal mark. Write point or comma.`);
+}

@@ -2,7 +2,7 @@
  * The rows of a JSON file of any size: one array, an array under a key such as `calls`, or a value on each line.
  * The text is only cut into rows here, which gives each its line. `JSON.parse` checks and reads them.
  */
-import { BadInput, MAX_ROW_CHARACTERS, quote, type RawRow, ROW_TOO_LONG } from './bad-input.ts';
+import { BadInput, MAX_ROW_CHARACTERS, quote, type RawRow, ROW_TOO_LONG } from '../bad-input.ts';
 import { pythonRow } from './python-rows.ts';
 
 const LIST_KEY = /"(calls|logs|rows|data|functions|roots|traceEvents)"\s*:\s*\[/i;

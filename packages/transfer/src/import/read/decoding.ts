@@ -1,5 +1,5 @@
 /** Turns a file's bytes into text, however it was saved. */
-import { BadInput } from './bad-input.ts';
+import { BadInput } from '../bad-input.ts';
 
 /** Joins the start of a stream until it is `size` long, and returns it with the whole stream, to be read afresh. */
 export async function peek<T extends string | Buffer>(

@@ -1,5 +1,5 @@
 /** The two shapes of row that the Python Kronicler's `/logs` route returns. */
-import { BadInput, quote, type RawRow } from './bad-input.ts';
+import { BadInput, quote, type RawRow } from '../bad-input.ts';
 
 const TITLES = ['name', 'startNs', 'durationNs'];
 

@@ -3,8 +3,8 @@ import { pipeline } from 'node:stream';
 import { withoutGuard } from '@kronicler/text/csv-cell';
 import { countOf } from '@kronicler/text/figures';
 import { CsvError, type Parser, parse } from 'csv-parse';
-import { BadInput, charactersIn, MAX_ROW_CHARACTERS, quote, type RawRow, ROW_TOO_LONG } from './bad-input.ts';
-import { columnOf, refuseAggregates } from './columns.ts';
+import { BadInput, charactersIn, MAX_ROW_CHARACTERS, quote, type RawRow, ROW_TOO_LONG } from '../bad-input.ts';
+import { columnOf, refuseAggregates } from '../columns.ts';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const BATCH_ROWS = 1024;

@@ -8,9 +8,9 @@ import {
   type RowGroup,
 } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
-import { BadInput, charactersIn, MAX_ROW_CHARACTERS, type RawRow, ROW_TOO_LONG } from './bad-input.ts';
-import { columnOf, refuseAggregates } from './columns.ts';
-import { HEAP_SHARE_BYTES, MORE_MEMORY } from './memory.ts';
+import { BadInput, charactersIn, MAX_ROW_CHARACTERS, type RawRow, ROW_TOO_LONG } from '../bad-input.ts';
+import { columnOf, refuseAggregates } from '../columns.ts';
+import { HEAP_SHARE_BYTES, MORE_MEMORY } from '../memory.ts';
 
 const BATCH_ROWS = 1024;
 /** What a value takes once it is read, beside its text, and what a byte of the footer does. */

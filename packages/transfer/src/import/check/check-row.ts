@@ -1,7 +1,8 @@
 /** Makes a whole, consistent call of a file's row. Only the name, the start and the duration are needed. */
 import { CALL_ID_LIMIT } from '@kronicler/store/rows';
-import type { CallRecord } from '../call-record.ts';
-import { BadInput, quote, type RawRow } from './bad-input.ts';
+import type { CallRecord } from '../../call-record.ts';
+import { BadInput, quote, type RawRow } from '../bad-input.ts';
+import { type ColumnName, columnOf, refuseAggregates } from '../columns.ts';
 import {
   type Observations,
   readEpochNs,
@@ -11,7 +12,6 @@ import {
   readWhole,
   shortText,
 } from './cell-values.ts';
-import { type ColumnName, columnOf, refuseAggregates } from './columns.ts';
 import { readDetails } from './details.ts';
 
 const MAX_SMALL = 2 ** 31 - 1;

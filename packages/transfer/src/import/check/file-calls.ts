@@ -1,9 +1,9 @@
 /** The checked calls of a file. A row with a number that reads two ways waits for the rows after it to tell which. */
-import type { CallRecord } from '../call-record.ts';
-import { BadInput, charactersIn, type RawRow } from './bad-input.ts';
+import type { CallRecord } from '../../call-record.ts';
+import { BadInput, charactersIn, type RawRow } from '../bad-input.ts';
+import { fileRows, type ReadOptions } from '../read/file-rows.ts';
 import type { Observations } from './cell-values.ts';
 import { checkRow, observeNumbers } from './check-row.ts';
-import { fileRows, type ReadOptions } from './file-rows.ts';
 import { type Mark, Undecided } from './number-marks.ts';
 
 const MAX_WAITING_ROWS = 50_000;

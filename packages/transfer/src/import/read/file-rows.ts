@@ -2,7 +2,7 @@
 import { createReadStream, statSync } from 'node:fs';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { BadInput, type RawRow } from './bad-input.ts';
+import { BadInput, type RawRow } from '../bad-input.ts';
 import { decode, peek } from './decoding.ts';
 import type { Spool } from './spool.ts';
 

@@ -3,9 +3,9 @@ import { openStore } from '@kronicler/query';
 import { joinEpoch, splitEpoch, withRoom } from '@kronicler/store/format';
 import { ExpiredCalls, type Snapshot, StoreReader } from '@kronicler/store/reading';
 import type { Run } from '@kronicler/store/rows';
-import type { CallRecord } from '../call-record.ts';
+import type { CallRecord } from '../../call-record.ts';
+import { NameBudget } from '../memory.ts';
 import { Fingerprints, fingerprint } from './fingerprints.ts';
-import { NameBudget } from './memory.ts';
 
 /** Starts the id of a run that an import made up, which says nothing of where its calls came from. */
 export const MADE_UP_RUN = 'import-';
