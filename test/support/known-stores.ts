@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { openStore, rowOf } from '../../packages/query/src/index.ts';
-import { createWriter } from '../../packages/store/src/writing/writer.ts';
+import { createWriter } from '../../packages/store/src/live-writer.ts';
 
 export const EPOCH_NS = 1_790_000_000_000_000_000n;
 export const [SECOND, MINUTE, HOUR, DAY] = [1e9, 60e9, 3600e9, 86_400e9];

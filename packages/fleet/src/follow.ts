@@ -2,7 +2,7 @@
 import { readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { randomId } from '@kronicler/store/reading';
+import { randomId } from '@kronicler/store/tail';
 import type { Delivery, Destination } from './destination.ts';
 import { FleetError } from './fleet-error.ts';
 

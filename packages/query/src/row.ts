@@ -1,6 +1,5 @@
 /** Rows as objects, for callers that want them one at a time. */
-import { joinEpoch } from '@kronicler/store/format';
-import { ROW_ERROR, ROW_RETURNED_PROMISE, ROW_UNFINISHED } from '@kronicler/store/rows';
+import { joinEpoch, ROW_ERROR, ROW_RETURNED_PROMISE, ROW_UNFINISHED } from '@kronicler/store/rows';
 import type { Call, Row } from './answers.ts';
 import type { RowChunk } from './source.ts';
 

@@ -2,8 +2,9 @@
  * Where answers come from. A source returns sums that can be merged, and rows. Percentiles, estimates for sampled calls
  * and the shape of trees are worked out from those once, for every source alike.
  */
-import type { Path, Resources } from '@kronicler/store/format';
-import type { RowBatch, RowDetails, Site } from '@kronicler/store/rows';
+
+import type { Resources } from '@kronicler/store/format';
+import type { Path, RowBatch, RowDetails, Site } from '@kronicler/store/rows';
 import type {
   Answer,
   Call,

@@ -13,8 +13,6 @@ import {
 import { join } from 'node:path';
 import { errorCode, isStale, mayBeGone, statOf, succeeds } from './file-errors.ts';
 
-export { errorCode };
-
 /**
  * `log`: a writer may still append to it. `rows`: finished. `archive`: finished, and its rows have expired but for the
  * slowest calls.
@@ -67,7 +65,7 @@ export function fileNameOf({ id, grade, state }: SegmentName): string {
   return `${id}.${grade}.${state}`;
 }
 
-export function isSegmentName(name: string): boolean {
+function isSegmentName(name: string): boolean {
   return SEGMENT_NAME.test(name);
 }
 

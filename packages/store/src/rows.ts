@@ -1,4 +1,4 @@
-/** What a writer of the store is given. */
+/** What goes into the store and comes out of it: runs, sites, paths and rows. It imports nothing. */
 
 /** Bits of a row's `flags`. */
 export const ROW_ERROR = 1;
@@ -49,6 +49,28 @@ export interface Site {
   line: number;
   /** Chosen by a comment or decorator, and so never sampled. */
   marked: boolean;
+}
+
+export interface Path {
+  parent: number;
+  site: number;
+  flags: number;
+}
+
+/** Both lists are indexed by id, and have nothing at 0. A path's parent has a lower id. */
+export interface Dictionary {
+  sites: Site[];
+  paths: Path[];
+}
+
+/** Epoch nanoseconds do not fit a double. The store keeps whole milliseconds, and nanoseconds after them. */
+export function splitEpoch(epochNs: bigint): { baseMs: number; offsetNs: number } {
+  const offsetNs = ((epochNs % 1_000_000n) + 1_000_000n) % 1_000_000n;
+  return { baseMs: Number((epochNs - offsetNs) / 1_000_000n), offsetNs: Number(offsetNs) };
+}
+
+export function joinEpoch(baseMs: number, offsetNs: number): bigint {
+  return BigInt(baseMs) * 1_000_000n + BigInt(offsetNs);
 }
 
 /** Columns for the caller to fill, in the order in which the calls ended. All have the same length. */

@@ -1,8 +1,8 @@
 /** A process that uses a store, for tests that need several, or need to kill one. */
 import fs from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
+import { createWriter } from '../../../packages/store/src/live-writer.ts';
 import { prune } from '../../../packages/store/src/upkeep/prune.ts';
-import { createWriter } from '../../../packages/store/src/writing/writer.ts';
 
 const [role, dir, json] = process.argv.slice(2);
 const settings = JSON.parse(json);

@@ -1,8 +1,7 @@
 /** The server's record of a stream: its labels, and how much of it has arrived. It is written after what it counts. */
 import type { RunLabels } from '@kronicler/query';
-import { joinEpoch, splitEpoch } from '@kronicler/store/format';
-import type { StreamContents } from '@kronicler/store/tail';
-import { type Position, START } from '@kronicler/store/tail';
+import { joinEpoch, splitEpoch } from '@kronicler/store/rows';
+import { type Position, START, type StreamContents } from '@kronicler/store/tail';
 import type { Connection } from './connection.ts';
 import { keyOfStream } from './keys.ts';
 import type { Value } from './native.ts';

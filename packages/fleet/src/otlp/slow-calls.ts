@@ -2,10 +2,15 @@
 import type { Call, RunLabels } from '@kronicler/query';
 import { Functions } from '@kronicler/query/local/functions';
 import { callOf } from '@kronicler/query/row';
-import { floorMs } from '@kronicler/store/format';
-import type { BlockEntry, Segment } from '@kronicler/store/reading';
-import { findCallTrees, findSlowestRows, finish, type TreeRoot } from '@kronicler/store/reading';
-import { scratchBlock } from '@kronicler/store/tail';
+import { floorMs, scratchBlock } from '@kronicler/store/format';
+import {
+  type BlockEntry,
+  findCallTrees,
+  findSlowestRows,
+  finish,
+  type Segment,
+  type TreeRoot,
+} from '@kronicler/store/reading';
 
 export interface SlowTree extends TreeRoot<Call> {
   call: Call;

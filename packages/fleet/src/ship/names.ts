@@ -1,11 +1,15 @@
 /** Turns a segment's ids into the fleet's keys, and sees that the server learns what each key stands for. */
 
-import type { Site } from '@kronicler/store/rows';
-import type { Dictionary } from '@kronicler/store/writing';
+import type { Dictionary, Site } from '@kronicler/store/rows';
 import { keyOfFunction, keyOfPath } from '../clickhouse/keys.ts';
-import type { Outbox } from './outbox.ts';
+import type { Value } from '../clickhouse/native.ts';
 
 const MAX_REMEMBERED = 200_000;
+
+/** The part of an outbox that names are put in. */
+interface NameSink {
+  add(table: 'functions' | 'paths', record: Record<string, Value>): void;
+}
 
 /** What has been put in an outbox, so that it is sent once. Drop it if that outbox fails. */
 export class Announced {
@@ -22,12 +26,12 @@ export class Announced {
 
 export class Names {
   readonly dictionary: Dictionary;
-  readonly #outbox: Outbox;
+  readonly #outbox: NameSink;
   readonly #announced: Announced;
   readonly #sites: bigint[] = [];
   readonly #paths: bigint[] = [0n];
 
-  constructor(dictionary: Dictionary, outbox: Outbox, announced: Announced) {
+  constructor(dictionary: Dictionary, outbox: NameSink, announced: Announced) {
     this.dictionary = dictionary;
     this.#outbox = outbox;
     this.#announced = announced;

@@ -1,8 +1,7 @@
 /** Sends a stream's rows, tallies and stalls. Each has its number in the stream as its key. */
-import { createBlock, EVERYTHING } from '@kronicler/store/format';
-import type { Segment } from '@kronicler/store/reading';
-import type { StreamContents } from '@kronicler/store/tail';
-import { endOf, furthest, isPast } from '@kronicler/store/tail';
+import { createBlock } from '@kronicler/store/format';
+import { EVERYTHING, type Segment } from '@kronicler/store/reading';
+import { endOf, furthest, isPast, type StreamContents } from '@kronicler/store/tail';
 import { keyOfFunction } from '../clickhouse/keys.ts';
 import type { Progress } from '../clickhouse/progress.ts';
 import { encodeStack } from '../clickhouse/stall-stack.ts';

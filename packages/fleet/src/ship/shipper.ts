@@ -3,8 +3,7 @@
  * sent can be sent again without harm, so a pass may fail, be killed or run beside another at any point.
  */
 
-import type { Segment } from '@kronicler/store/reading';
-import { StoreReader, Vanished } from '@kronicler/store/reading';
+import { type Segment, StoreReader, Vanished } from '@kronicler/store/reading';
 import {
   contentsByStream,
   furthest,

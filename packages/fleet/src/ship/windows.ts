@@ -12,10 +12,11 @@ import {
   type Pages,
   pagesOf,
   SITES_PAGE,
+  scratchBlock,
   sumInSteps,
 } from '@kronicler/store/format';
-import type { Segment } from '@kronicler/store/reading';
-import { finish, leavesOf } from '@kronicler/store/reading';
+import { finish, IdMap, leavesOf, MergedDictionary, type Segment } from '@kronicler/store/reading';
+import type { Dictionary } from '@kronicler/store/rows';
 import {
   endOf,
   isPast,
@@ -24,9 +25,7 @@ import {
   rollupsOf,
   type StreamContents,
   type StreamRollup,
-  scratchBlock,
 } from '@kronicler/store/tail';
-import { type Dictionary, IdMap, MergedDictionary } from '@kronicler/store/writing';
 
 export interface WindowSum {
   level: number;

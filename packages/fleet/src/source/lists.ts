@@ -1,7 +1,7 @@
 /** Runs, stalls and groups of errors. */
 import type { ErrorGroup, Notices, RunSummary, StallReport } from '@kronicler/query';
 import { byStart } from '@kronicler/query/statistics/strays';
-import { joinEpoch } from '@kronicler/store/format';
+import { joinEpoch } from '@kronicler/store/rows';
 import { all, between, whole } from '../clickhouse/sql.ts';
 import { decodeStack } from '../clickhouse/stall-stack.ts';
 import { MAX_ROW_MS } from '../clickhouse/tables.ts';

@@ -1,7 +1,7 @@
 /** Rows, a page at a time: by run in the order of starting, and within a thread in the order in which they ended. */
 import type { RowChunk, RowRange, RowStream, RunLabels } from '@kronicler/query';
-import { BLOCK_ROWS, createRows, type Path, splitEpoch } from '@kronicler/store/format';
-import type { Site } from '@kronicler/store/rows';
+import { BLOCK_ROWS, createRows } from '@kronicler/store/format';
+import { type Path, type Site, splitEpoch } from '@kronicler/store/rows';
 import { all, any, between } from '../clickhouse/sql.ts';
 import { from, type Selection } from './selection.ts';
 import { CALL_COLUMNS, runsOf, type StoredCall } from './stored-call.ts';

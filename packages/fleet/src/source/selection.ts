@@ -3,8 +3,7 @@
 import type { Filter, FunctionId, Notices } from '@kronicler/query';
 import { functionTest, selectsFunctions, testsRows } from '@kronicler/query/filter';
 import { futureAfterMs } from '@kronicler/query/statistics/strays';
-import { splitEpoch } from '@kronicler/store/format';
-import { ROW_ERROR } from '@kronicler/store/rows';
+import { ROW_ERROR, splitEpoch } from '@kronicler/store/rows';
 import type { Connection } from '../clickhouse/connection.ts';
 import { keyOfFunction } from '../clickhouse/keys.ts';
 import { all, among, between, text, whole } from '../clickhouse/sql.ts';

@@ -1,6 +1,6 @@
 /** The slowest calls, and the calls inside each. */
 import type { FunctionId, SlowestOptions, SlowRows } from '@kronicler/query';
-import { splitEpoch } from '@kronicler/store/format';
+import { splitEpoch } from '@kronicler/store/rows';
 import { all, among, any, inBatches, whole } from '../clickhouse/sql.ts';
 import { from, type Selection, startsBetween } from './selection.ts';
 import { CALL_COLUMNS, callOf, runsOf, type StoredCall } from './stored-call.ts';

@@ -1,7 +1,7 @@
 /** Counters that only grow, for a bounded number of functions. They are plain data, so that they can be kept as JSON. */
 
 import { bucketStart } from '@kronicler/store/format';
-import { randomId } from '@kronicler/store/reading';
+import { randomId } from '@kronicler/store/tail';
 import type { FunctionId } from '../filter.ts';
 
 /** The upper bounds of the buckets, from a microsecond to a minute. One more bucket holds the rest. */

@@ -2,12 +2,10 @@
  * Counts each call of a local store once, as it arrives, so that retention takes nothing away. The counts are kept in
  * the store's folder: they outlast a restart, and every process that reads them gives the same ones.
  */
-import { ERRORS, ROWS, TOTAL_NS, UNTIMED } from '@kronicler/store/format';
+import { ERRORS, forEachSite, ROWS, TOTAL_NS, UNTIMED } from '@kronicler/store/format';
 import type { Segment, StoreReader } from '@kronicler/store/reading';
-import { errorCode } from '@kronicler/store/reading';
 import {
   contentsByStream,
-  forEachSite,
   furthest,
   isPast,
   missingFrom,
@@ -113,7 +111,7 @@ export class StoreCounters {
         const isNew = base.isUnchecked || JSON.stringify(kept) !== JSON.stringify(base.value);
         if (isNew && !this.#cursor.write(base, kept, false)) continue;
       } catch (error) {
-        if (errorCode(error) === undefined) throw error;
+        if ((error as NodeJS.ErrnoException | undefined)?.code === undefined) throw error;
         isSaved = false;
       }
       this.#last = { kept, number: base.number, isSaved };

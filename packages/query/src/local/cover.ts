@@ -1,15 +1,14 @@
 /** Covers what a filter asks for with the widest rollups that fit, and with rows where none does. Nothing is met twice. */
+import { BLOCK_ROWS, type Block, decodeGroups, floorMs, HAS_WEIGHTS, type Tally } from '@kronicler/store/format';
 import {
-  BLOCK_ROWS,
-  type Block,
-  decodeGroups,
-  floorMs,
-  HAS_WEIGHTS,
-  LEVEL_MS,
-  type Tally,
-} from '@kronicler/store/format';
-import type { Segment } from '@kronicler/store/reading';
-import { type BlockEntry, leavesOf, type RollupNode } from '@kronicler/store/reading';
+  type BlockEntry,
+  coverWithRollups,
+  leavesOf,
+  type Remainder,
+  type RollupNode,
+  type Segment,
+  WHOLE_BLOCK,
+} from '@kronicler/store/reading';
 import type { Grouping } from '../source.ts';
 import { type Scope, scratchBlock } from './scope.ts';
 
@@ -49,10 +48,13 @@ export function cover(scope: Scope, coverer: Coverer): void {
   for (const segment of scope.segments) {
     const needsRows = scope.testsRows || coverer.scanOnly;
     if (!segment.hasRows && (needsRows || coverer.rowsOnly)) continue;
-    const windows = needsRows ? undefined : useRollups(scope, segment, coverer);
+    const { roots, blocks } = segment.catalog;
+    const remainderOf = needsRows
+      ? () => WHOLE_BLOCK
+      : coverWithRollups(roots.values(), blocks, settler(scope, segment, coverer));
     if (!segment.hasRows) continue;
-    for (const entry of segment.catalog.blocks) {
-      const wanted = windows && entry.covered ? windows.get(entry) : 'all';
+    for (const entry of blocks) {
+      const wanted = remainderOf(entry);
       if (wanted && scope.mayUse(segment, entry)) scanBlock(scope, segment, entry, wanted, coverer);
     }
   }
@@ -64,51 +66,34 @@ function sliceAt({ slices }: Coverer, segment: Segment, stream: number, ms: numb
   return Math.floor((ms - slices.originMs) / slices.bucketMs) * slices.bucketMs + slices.originMs;
 }
 
-/** Returns, for each block that must be scanned, the leaves whose rows are wanted from it. */
-function useRollups(scope: Scope, segment: Segment, coverer: Coverer): Map<BlockEntry, RollupNode[]> {
-  const windows = new Map<BlockEntry, RollupNode[]>();
+/** Adds the rollups that fit. In an archive, which has no rows to fall back on, the range is rounded to its leaves. */
+function settler(scope: Scope, segment: Segment, coverer: Coverer): (node: RollupNode) => boolean {
   const add = (node: RollupNode, slice: Slice): boolean => {
     if (segment.damage.has(node.offset)) return false;
     if (segment.attempt(node, () => coverer.rollup(segment, node, slice))) return true;
     scope.isSpoilt = true;
     return false;
   };
-  const visit = (node: RollupNode): void => {
-    if (!scope.overlaps(node)) return;
+  return (node) => {
+    if (!scope.overlaps(node)) return true;
     const isMixed = node.stream === 0 && node.below.length > 0;
-    if (!isMixed && !scope.hasStream(segment, node.stream)) return;
+    if (!isMixed && !scope.hasStream(segment, node.stream)) return true;
     let fits = scope.contains(node);
     if (isMixed && typeof coverer.slices === 'string') fits = false;
     if (isMixed && fits && scope.selectsRuns)
       fits = leavesOf([node]).every(({ stream }) => scope.hasStream(segment, stream));
     const at = (ms: number): Slice => sliceAt(coverer, segment, node.stream, ms);
     fits &&= at(node.minMs) === at(node.maxMs);
-    if (fits && add(node, at(node.minMs))) return;
-
-    for (const child of node.below) visit(child);
-    if (node.below.length > 0) return;
-    if (segment.hasRows) {
-      for (const entry of segment.catalog.blocks.slice(node.firstBlock, node.endBlock)) {
-        if (entry.maxMs < node.minMs || entry.minMs > node.maxMs) continue;
-        if (!windows.get(entry)?.push(node)) windows.set(entry, [node]);
-      }
-    } else if (!fits) {
-      scope.rounded = true;
-      const middle = Math.floor((node.minMs + node.maxMs) / 2);
-      if (scope.containsMs(middle)) add(node, at(middle));
-    }
+    if (fits) return add(node, at(node.minMs));
+    if (segment.hasRows || node.below.length > 0) return false;
+    scope.rounded = true;
+    const middle = Math.floor((node.minMs + node.maxMs) / 2);
+    if (scope.containsMs(middle)) add(node, at(middle));
+    return true;
   };
-  for (const root of segment.catalog.roots.values()) visit(root);
-  return windows;
 }
 
-function scanBlock(
-  scope: Scope,
-  segment: Segment,
-  entry: BlockEntry,
-  wanted: RollupNode[] | 'all',
-  coverer: Coverer,
-): void {
+function scanBlock(scope: Scope, segment: Segment, entry: BlockEntry, wanted: Remainder, coverer: Coverer): void {
   // The rows of sampled callees correct their callers' self time, so they are wanted whatever function they are of.
   const narrows = scope.selectsFunctions && !coverer.allFunctions && (entry.contents & HAS_WEIGHTS) === 0;
   const paths = narrows ? scope.selection(segment).paths : undefined;
@@ -118,12 +103,9 @@ function scanBlock(
   const { baseMs, rows } = block;
   const { startNs } = rows;
   const at = (ms: number): Slice => sliceAt(coverer, segment, entry.stream, ms);
-  const isWanted = windowTest(wanted);
 
   let count = scope.chooseRows(block, paths, chosen);
-  if (wanted !== 'all' && !wanted.some(({ minMs, maxMs }) => minMs <= entry.minMs && entry.maxMs <= maxMs)) {
-    count = keepWanted(block, count, LEVEL_MS[wanted[0].level], isWanted);
-  }
+  if (wanted !== WHOLE_BLOCK) count = keepWanted(block, count, wanted);
   if (at(entry.minMs) === at(entry.maxMs)) {
     if (count > 0) coverer.rows(segment, block, chosen, 0, count, at(entry.minMs));
   } else {
@@ -144,17 +126,12 @@ function scanBlock(
   }
   if (scope.testsRows) return;
   for (const tally of block.tallies) {
-    if (scope.containsMs(tally.ms) && isWanted(tally.ms)) coverer.tally(segment, tally, at(tally.ms));
+    if (scope.containsMs(tally.ms) && wanted.has(tally.ms)) coverer.tally(segment, tally, at(tally.ms));
   }
 }
 
 /** Narrows `chosen`. Neighbouring rows mostly share a window, so a row is tested only when it leaves the last one. */
-function keepWanted(
-  { baseMs, rows }: Block,
-  count: number,
-  widthMs: number,
-  isWanted: (ms: number) => boolean,
-): number {
+function keepWanted({ baseMs, rows }: Block, count: number, { widthMs, has }: Remainder): number {
   const { startNs } = rows;
   let kept = 0;
   for (let i = 0; i < count; ) {
@@ -163,15 +140,7 @@ function keepWanted(
     const toNs = fromNs + widthMs * 1e6;
     const begin = i++;
     while (i < count && startNs[chosen[i]] >= fromNs && startNs[chosen[i]] < toNs) i++;
-    if (isWanted(ms)) for (let at = begin; at < i; at++) chosen[kept++] = chosen[at];
+    if (has(ms)) for (let at = begin; at < i; at++) chosen[kept++] = chosen[at];
   }
   return kept;
-}
-
-/** Sibling leaves have one level, and each its own window of it. */
-function windowTest(wanted: RollupNode[] | 'all'): (ms: number) => boolean {
-  if (wanted === 'all') return () => true;
-  const widthMs = LEVEL_MS[wanted[0].level];
-  const windows = new Set(wanted.map(({ minMs }) => Math.floor(minMs / widthMs)));
-  return (ms) => windows.has(Math.floor(ms / widthMs));
 }

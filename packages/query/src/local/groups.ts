@@ -6,7 +6,6 @@ import {
   addResources,
   bucketOf,
   CELL,
-  checkRows,
   clearCells,
   createCellTable,
   cursorOver,
@@ -22,6 +21,7 @@ import {
   totalRows,
   withRoom,
 } from '@kronicler/store/format';
+import { checkRows } from '@kronicler/store/reading';
 import type { Group, Grouping, Groups } from '../source.ts';
 import { percentilesOf } from '../statistics/percentiles.ts';
 import { type Coverer, cover, type Slice } from './cover.ts';

@@ -2,7 +2,6 @@
 import {
   CELL,
   COVERED_NS,
-  checkRows,
   clearCells,
   createCellTable,
   Damage,
@@ -18,8 +17,7 @@ import {
   UNTIMED,
   WAITING_NS,
 } from '@kronicler/store/format';
-import type { Segment } from '@kronicler/store/reading';
-import { IdMap, MergedDictionary } from '@kronicler/store/writing';
+import { checkRows, IdMap, MergedDictionary, type Segment } from '@kronicler/store/reading';
 import type { FunctionLabel } from '../answers.ts';
 import { functionKey } from '../filter.ts';
 import type { PathSums, Paths } from '../source.ts';

@@ -1,6 +1,6 @@
 /** Rows in the store's order. A row's index counts the rows before it, which the heads of blocks tell. */
-import { copyRow, createBlock, EVERYTHING } from '@kronicler/store/format';
-import type { BlockEntry, Segment } from '@kronicler/store/reading';
+import { copyRow, createBlock } from '@kronicler/store/format';
+import { type BlockEntry, EVERYTHING, type Segment } from '@kronicler/store/reading';
 import type { RowChunk, RowRange } from '../source.ts';
 import { holdsSelectedPath } from './cover.ts';
 import type { Scope } from './scope.ts';

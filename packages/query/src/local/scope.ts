@@ -1,9 +1,8 @@
 /** A filter, resolved against the segments of one snapshot. */
 import { basename } from 'node:path';
-import { type Block, createBlock, HAS_FAILED_ROWS, splitEpoch } from '@kronicler/store/format';
-import type { Segment } from '@kronicler/store/reading';
-import { type BlockEntry, leavesOf } from '@kronicler/store/reading';
-import { ROW_ERROR, type Run } from '@kronicler/store/rows';
+import { type Block, createBlock, HAS_FAILED_ROWS } from '@kronicler/store/format';
+import { type BlockEntry, leavesOf, type Segment } from '@kronicler/store/reading';
+import { ROW_ERROR, type Run, splitEpoch } from '@kronicler/store/rows';
 import type { Notices } from '../answers.ts';
 import { type Filter, type FunctionId, functionTest, selectsFunctions, testsRows } from '../filter.ts';
 import { byStart, isFuture } from '../statistics/strays.ts';

@@ -42,6 +42,14 @@ export function createBlock(capacity: number = BLOCK_ROWS): Block {
   return { baseMs: 0, rows: createRows(capacity), tallies: [], details: new Map() };
 }
 
+let scratch: Block | undefined;
+
+/** For work that is done with one block before it reads the next, and does not pause between. */
+export function scratchBlock(): Block {
+  scratch ??= createBlock();
+  return scratch;
+}
+
 export function emptyBlock(block: Block): void {
   block.rows.count = 0;
   block.tallies = [];

@@ -1,6 +1,6 @@
 /** The head of each kind of record. A reader ignores bytes after the fields it knows, so heads can grow. */
 
-import type { Run, Site } from '../rows.ts';
+import { joinEpoch, type Path, type Run, type Site, splitEpoch } from '../rows.ts';
 import {
   type Cursor,
   Damage,
@@ -101,22 +101,6 @@ export function takeStreamHead(cursor: Cursor): { number: number; stream: Stream
     coarseClock: takeVarint(cursor) % 2 === 1,
   };
   return { number, stream: { id, run } };
-}
-
-/** Epoch nanoseconds do not fit a double. The store keeps whole milliseconds, and nanoseconds after them. */
-export function splitEpoch(epochNs: bigint): { baseMs: number; offsetNs: number } {
-  const offsetNs = ((epochNs % 1_000_000n) + 1_000_000n) % 1_000_000n;
-  return { baseMs: Number((epochNs - offsetNs) / 1_000_000n), offsetNs: Number(offsetNs) };
-}
-
-export function joinEpoch(baseMs: number, offsetNs: number): bigint {
-  return BigInt(baseMs) * 1_000_000n + BigInt(offsetNs);
-}
-
-export interface Path {
-  parent: number;
-  site: number;
-  flags: number;
 }
 
 export interface DictionaryHead {

@@ -3,9 +3,8 @@
  * about thousands of functions, so a name, site or path that was read lately is given as the same value.
  */
 
-import type { Site } from '../rows.ts';
+import type { Path, Site } from '../rows.ts';
 import { type Cursor, skip, takeVarint } from './bytes.ts';
-import type { Path } from './heads.ts';
 
 const SLOT_BITS = 16;
 const LONGEST_KEPT = 200;

@@ -33,7 +33,7 @@ export const PATHS_PAGE = 3;
 export const RESOURCES_PAGE = 4;
 
 const MAX_PAGES = 64;
-export const MAX_DIRECTORY_BYTES: number = 1 + MAX_PAGES * 6;
+const MAX_DIRECTORY_BYTES = 1 + MAX_PAGES * 6;
 
 /** The pages of one record, wherever they are. Each read is checked. */
 export interface Pages {

@@ -44,7 +44,7 @@ export interface RollupNode extends RollupHead, RecordPlace {
   endBlock: number;
 }
 
-export function refuseNewer(version: number | undefined, path: string): void {
+function refuseNewer(version: number | undefined, path: string): void {
   if (version === undefined || version <= FORMAT_VERSION) return;
   throw new StoreError(
     `${path} has format version ${version}, and this release of Kronicler reads up to version ` +

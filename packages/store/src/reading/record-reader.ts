@@ -18,7 +18,7 @@ export function readAt(fd: number, offset: number, length: number, bytes: Buffer
 }
 
 /** Returns a function that gives part of a record's body, having checked the chunks that the part lies in. */
-export function openBody(read: ReadBytes, kind: number, place: RecordPlace): (start: number, end: number) => Cursor {
+function openBody(read: ReadBytes, kind: number, place: RecordPlace): (start: number, end: number) => Cursor {
   const { offset, length } = place;
   const body = bodyStart(length);
   const exactly = (at: number, count: number): Buffer => {

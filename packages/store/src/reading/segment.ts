@@ -7,7 +7,7 @@ import { type Cursor, Damage } from '../format/bytes.ts';
 import { type Stream, takeDictionaryHead } from '../format/heads.ts';
 import type { Pages } from '../format/pages.ts';
 import { BLOCK_RECORD, DICTIONARY_RECORD, type RecordPlace, ROLLUP_RECORD } from '../format/record.ts';
-import type { Dictionary } from '../writing/id-map.ts';
+import type { Dictionary } from '../rows.ts';
 import type { BlockEntry, Catalog, RollupNode } from './catalog.ts';
 import { type ReadBytes, readHead, readPages } from './record-reader.ts';
 import { indexedRecords } from './record-walk.ts';

@@ -4,7 +4,8 @@
  */
 import { type Block, floorMs, type Tally, withRoom } from '../format/block.ts';
 import { leastOf, mostOf } from '../format/columns.ts';
-import { DAY_LEVEL, HOUR_LEVEL, LEVEL_MS, MINUTE_LEVEL, type Path } from '../format/heads.ts';
+import { DAY_LEVEL, HOUR_LEVEL, LEVEL_MS, MINUTE_LEVEL } from '../format/heads.ts';
+import type { Path } from '../rows.ts';
 import { CELL, ROWS } from './cells.ts';
 import { bucketOf } from './histogram.ts';
 import { addResources, type Resources, resourcesOf } from './resources.ts';

@@ -19,18 +19,7 @@ const FIELDS = [
 ] as const;
 
 /** All are sums but `peakBytes`, which is the greatest. */
-export interface Resources {
-  cpuCalls: number;
-  cpuWallNs: number;
-  userNs: number;
-  systemNs: number;
-  heapCalls: number;
-  heapChangeBytes: number;
-  peakBytes: number;
-  gcCalls: number;
-  pauses: number;
-  pauseNs: number;
-}
+export type Resources = Record<(typeof FIELDS)[number], number>;
 
 export function resourcesOf({ cpu, heap, gc }: RowDetails, durationNs: number): Resources | undefined {
   if (!cpu && !heap && !gc) return undefined;

@@ -1,7 +1,6 @@
 /** Adds rows to cells. The writer's rollups and a reader's scans both come through here, so they cannot disagree. */
 import type { Tally } from '../format/block.ts';
-import type { Path } from '../format/heads.ts';
-import { ROW_ERROR, ROW_RETURNED_PROMISE, ROW_UNFINISHED, type RowBatch } from '../rows.ts';
+import { type Path, ROW_ERROR, ROW_RETURNED_PROMISE, ROW_UNFINISHED, type RowBatch } from '../rows.ts';
 import {
   addCell,
   CELL,

@@ -1,12 +1,13 @@
 /** Covers part of one stream with rollups: stored ones where they fit, and ones made from rows where none does. */
 
-import { type Block, copyRow, createBlock, floorMs } from '../format/block.ts';
-import { DAY_LEVEL, LEVEL_MS, MINUTE_LEVEL } from '../format/heads.ts';
+import { type Block, copyRow, floorMs, scratchBlock } from '../format/block.ts';
+import { DAY_LEVEL, MINUTE_LEVEL } from '../format/heads.ts';
 import { type Pages, pagesOf } from '../format/pages.ts';
-import type { BlockEntry, RollupNode } from '../reading/catalog.ts';
+import type { BlockEntry } from '../reading/catalog.ts';
+import { coverWithRollups } from '../reading/cover.ts';
+import { isSound } from '../reading/rollup-check.ts';
 import type { Segment } from '../reading/segment.ts';
 import { BACKLOG_ROWS, Backlog } from '../rollups/backlog.ts';
-import { isSound } from '../rollups/check.ts';
 import { beginsBefore, endOf, isPast, type Position } from './position.ts';
 import { liesFrom, type StreamContents, type StreamPart } from './stream-contents.ts';
 
@@ -31,12 +32,7 @@ export interface StreamRange {
   needsMinutes?(minMs: number, maxMs: number): boolean;
 }
 
-let scratch: { block: Block; backlog: Backlog } | undefined;
-
-export function scratchBlock(): Block {
-  scratch ??= { block: createBlock(), backlog: new Backlog() };
-  return scratch.block;
-}
+let sharedBacklog: Backlog | undefined;
 
 /** Each call is in one of them. */
 export function rollupsOf({ parts }: StreamContents, range: StreamRange): StreamRollup[] {
@@ -48,43 +44,39 @@ export function rollupsOf({ parts }: StreamContents, range: StreamRange): Stream
   return rollups;
 }
 
-/** Returns, for each block, the leaves that could not be taken, whose rows must be read from it. */
-function takeRollups(part: StreamPart, range: StreamRange, rollups: StreamRollup[]): Map<BlockEntry, RollupNode[]> {
+type RemainderOf = ReturnType<typeof coverWithRollups>;
+
+function takeRollups(part: StreamPart, range: StreamRange, rollups: StreamRollup[]): RemainderOf {
   const { segment } = part;
   const { origin, fromMs, toMs, needsMinutes } = range;
-  const refused = new Map<BlockEntry, RollupNode[]>();
+  const { blocks } = segment.catalog;
   const isEarly = (entry: BlockEntry): boolean => beginsBefore(entry, origin);
   const anyEarly = part.blocks.some(isEarly);
-  const visit = (node: RollupNode): void => {
+  return coverWithRollups(part.rollups, blocks, (node) => {
     const { level, minMs, maxMs, length } = node;
-    if (maxMs < fromMs || minMs >= toMs) return;
+    if (maxMs < fromMs || minMs >= toMs) return true;
     const isLeaf = node.below.length === 0;
-    const blocks = isLeaf ? segment.catalog.blocks.slice(node.firstBlock, node.endBlock) : [];
     const canSplit = !isLeaf || segment.hasRows;
     const fits =
       minMs >= fromMs &&
       maxMs < toMs &&
       !(level > MINUTE_LEVEL && canSplit && needsMinutes?.(minMs, maxMs)) &&
-      !(anyEarly && (!isLeaf || blocks.some(isEarly)));
-    const pages = (): Pages => segment.rollupPages(node, true);
-    if (fits && isSound(segment, node)) return void rollups.push({ segment, level, minMs, maxMs, length, pages });
-    node.below.forEach(visit);
-    for (const entry of blocks) {
-      if (entry.maxMs >= minMs && entry.minMs <= maxMs && !refused.get(entry)?.push(node)) refused.set(entry, [node]);
-    }
-  };
-  part.rollups.forEach(visit);
-  return refused;
+      !(anyEarly && (!isLeaf || blocks.slice(node.firstBlock, node.endBlock).some(isEarly)));
+    if (!fits || !isSound(segment, node)) return false;
+    rollups.push({ segment, level, minMs, maxMs, length, pages: () => segment.rollupPages(node, true) });
+    return true;
+  });
 }
 
 function scanRows(
   { segment, blocks }: StreamPart,
   { origin, fromMs, toMs, needsMinutes }: StreamRange,
-  refused: Map<BlockEntry, RollupNode[]>,
+  remainderOf: RemainderOf,
   rollups: StreamRollup[],
 ): void {
   const block = scratchBlock();
-  const { backlog } = scratch as { backlog: Backlog };
+  sharedBacklog ??= new Backlog();
+  const backlog = sharedBacklog;
   backlog.clear();
   const drain = (): void => {
     if (backlog.count + backlog.tallyCount === 0) return;
@@ -98,14 +90,10 @@ function scanRows(
     );
   };
   for (const entry of blocks) {
-    const leaves = entry.covered ? refused.get(entry) : [];
-    if (!leaves || entry.maxMs < fromMs || entry.minMs >= toMs || !isPast(endOf(entry), origin)) continue;
+    const remainder = remainderOf(entry);
+    if (!remainder || entry.maxMs < fromMs || entry.minMs >= toMs || !isPast(endOf(entry), origin)) continue;
     if (!segment.readBlock(entry, block, { ids: false, details: true })) continue;
-    // Sibling leaves have one level, and each its own window of it.
-    const widthMs = LEVEL_MS[leaves[0]?.level ?? DAY_LEVEL];
-    const windows = new Set(leaves.map(({ minMs }) => Math.floor(minMs / widthMs)));
-    const isWanted = (ms: number): boolean =>
-      ms >= fromMs && ms < toMs && (!entry.covered || windows.has(Math.floor(ms / widthMs)));
+    const isWanted = (ms: number): boolean => ms >= fromMs && ms < toMs && remainder.has(ms);
     narrow(block, origin.row - entry.firstRow, origin.tally - entry.firstTally, isWanted);
     if (backlog.count + backlog.tallyCount + block.rows.count > BACKLOG_ROWS) drain();
     backlog.add(block, segment.dictionary().paths);

@@ -3,9 +3,9 @@ import { type Block, copyRow, createBlock, emptyBlock, MAX_BLOCK_SPAN_NS } from 
 import { detailBytes, MAX_BLOCK_DETAIL_BYTES } from '../format/details.ts';
 import { BLOCK_ROWS, type StallHead } from '../format/heads.ts';
 import type { BlockEntry } from '../reading/catalog.ts';
+import { IdMap } from '../reading/id-map.ts';
+import { MergedDictionary } from '../reading/merged-dictionary.ts';
 import type { Segment } from '../reading/segment.ts';
-import { IdMap } from '../writing/id-map.ts';
-import { MergedDictionary } from '../writing/merged-dictionary.ts';
 import type { BlockOrigin, SegmentWriter } from '../writing/segment-writer.ts';
 
 const MAX_TALLIES = 16_384;

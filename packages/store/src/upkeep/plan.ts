@@ -23,7 +23,7 @@ const DAY_MS = LEVEL_MS[DAY_LEVEL];
 /** A writer never appends to a log that it has left alone for this long. */
 export const LOG_IDLE_MS = 60_000;
 /** So one that is older than this is finished, whatever became of its writer. The margin is for clocks that differ. */
-export const LOG_ABANDONED_MS = 180_000;
+const LOG_ABANDONED_MS = 180_000;
 const MINUTES_KEPT_MS = DAY_MS;
 const HOURS_KEPT_MS = 14 * DAY_MS;
 /** Files are merged this many at a time, so a row is rewritten once for each sixteenfold growth of its file. */

@@ -1,11 +1,11 @@
 /** Retention and compaction by hand, carried through to the end. */
 import { basename } from 'node:path';
-import { succeeds } from '../file-errors.ts';
-import { beginsWithEpochMs, errorCode, listSegments, namesIn, type SegmentFile } from '../folder.ts';
-import { splitEpoch } from '../format/heads.ts';
+import { errorCode, succeeds } from '../file-errors.ts';
+import { beginsWithEpochMs, listSegments, namesIn, type SegmentFile } from '../folder.ts';
 import { leavesOf } from '../reading/catalog.ts';
 import { StoreReader } from '../reading/reader.ts';
 import type { Segment } from '../reading/segment.ts';
+import { splitEpoch } from '../rows.ts';
 import { finish } from '../steps.ts';
 import { StoreError } from '../store-error.ts';
 import { agesOf, CLOCK_JUMP_MS } from './age.ts';

@@ -6,7 +6,6 @@ import { createSink, putBytes, putVarint, type Sink, written } from '../format/b
 import { leastOf, mostOf } from '../format/columns.ts';
 import {
   type Extent,
-  type Path,
   putBlockHead,
   putDictionaryHead,
   putExtentHead,
@@ -36,7 +35,7 @@ import {
 import { readAt, readPages } from '../reading/record-reader.ts';
 import { BACKLOG_ROWS, type Backlog } from '../rollups/backlog.ts';
 import { planParents, type RollupEntry, sumInSteps } from '../rollups/parents.ts';
-import type { Site } from '../rows.ts';
+import type { Path, Site } from '../rows.ts';
 
 /** Tallies are objects, so far fewer of them are held than rows. */
 const BACKLOG_TALLIES = 65_536;

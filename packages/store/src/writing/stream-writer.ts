@@ -12,9 +12,18 @@ import {
 } from '../format/block.ts';
 import { leastOf, mostOf } from '../format/columns.ts';
 import { cleanDetails, detailBytes, MAX_BLOCK_DETAIL_BYTES } from '../format/details.ts';
-import { joinEpoch, type Stream, splitEpoch } from '../format/heads.ts';
-import type { RowBatch, RowDetails, Run, Site, Stall } from '../rows.ts';
-import { type Dictionary, IdMap } from './id-map.ts';
+import type { Stream } from '../format/heads.ts';
+import { IdMap } from '../reading/id-map.ts';
+import {
+  type Dictionary,
+  joinEpoch,
+  type RowBatch,
+  type RowDetails,
+  type Run,
+  type Site,
+  type Stall,
+  splitEpoch,
+} from '../rows.ts';
 import type { SegmentWriter } from './segment-writer.ts';
 
 const whole = (value: number): number => (value > 0 ? Math.min(Math.round(value), Number.MAX_SAFE_INTEGER) : 0);

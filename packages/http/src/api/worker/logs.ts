@@ -1,6 +1,6 @@
 /** `/logs`, in the shape of the Python Kronicler: `[[id, name, startNs, durationNs], …]`, with the start as a bare number. */
 import type { RowChunk } from '@kronicler/query';
-import { joinEpoch } from '@kronicler/store/format';
+import { joinEpoch } from '@kronicler/store/rows';
 import { JSON_TYPE } from '../exchange.ts';
 import { FILTER_PARAMETERS } from './parameters.ts';
 import type { Content, Question, Route } from './route.ts';

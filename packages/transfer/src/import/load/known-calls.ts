@@ -1,8 +1,8 @@
 /** Finds a file's calls that the store, or an earlier file, has already. Counting them twice could not be undone. */
 import { openStore } from '@kronicler/query';
-import { joinEpoch, splitEpoch, withRoom } from '@kronicler/store/format';
+import { withRoom } from '@kronicler/store/format';
 import { ExpiredCalls, type Snapshot, StoreReader } from '@kronicler/store/reading';
-import type { Run } from '@kronicler/store/rows';
+import { joinEpoch, type Run, splitEpoch } from '@kronicler/store/rows';
 import type { CallRecord } from '../../call-record.ts';
 import { NameBudget } from '../memory.ts';
 import { Fingerprints, fingerprint } from './fingerprints.ts';

@@ -1,14 +1,14 @@
 /** The live writer: it appends to a log of its own, and now and then seals that and begins another. */
 import { existsSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
-import { createFolder, fileNameOf, newSegmentId } from '../folder.ts';
-import { Backlog } from '../rollups/backlog.ts';
-import type { Run, StoreWriter } from '../rows.ts';
-import { finish } from '../steps.ts';
-import { LOG_IDLE_MS, type Retention, retentionOf, segmentBytes } from '../upkeep/plan.ts';
-import { Upkeep } from '../upkeep/upkeep.ts';
-import { SegmentWriter } from './segment-writer.ts';
-import { StreamWriter } from './stream-writer.ts';
+import { createFolder, fileNameOf, newSegmentId } from './folder.ts';
+import { Backlog } from './rollups/backlog.ts';
+import type { Run, StoreWriter } from './rows.ts';
+import { finish } from './steps.ts';
+import { LOG_IDLE_MS, type Retention, retentionOf, segmentBytes } from './upkeep/plan.ts';
+import { Upkeep } from './upkeep/upkeep.ts';
+import { SegmentWriter } from './writing/segment-writer.ts';
+import { StreamWriter } from './writing/stream-writer.ts';
 
 export interface WriterOptions {
   dir: string;

@@ -1,12 +1,12 @@
 /** A checksum shows that a rollup is as it was written. This shows that what was written makes sense. */
 import { Damage } from '../format/bytes.ts';
 import { PATHS_PAGE } from '../format/pages.ts';
-import type { RollupNode } from '../reading/catalog.ts';
-import type { Segment } from '../reading/segment.ts';
-import { ROWS } from './cells.ts';
-import { forEachResources } from './resources.ts';
-import { forEachCell } from './rollup.ts';
-import { forEachSite } from './site-cells.ts';
+import { ROWS } from '../rollups/cells.ts';
+import { forEachResources } from '../rollups/resources.ts';
+import { forEachCell } from '../rollups/rollup.ts';
+import { forEachSite } from '../rollups/site-cells.ts';
+import type { RollupNode } from './catalog.ts';
+import type { Segment } from './segment.ts';
 
 /** A catalog lasts only as long as its file is unchanged, so its rollups need to be parsed once. */
 const wellFormed = new WeakSet<RollupNode>();

@@ -1,6 +1,5 @@
 /** Gives the same site, or the same path, one id, whichever segment it comes from. */
-import type { Path } from '../format/heads.ts';
-import type { Site } from '../rows.ts';
+import type { Path, Site } from '../rows.ts';
 import type { DictionarySink } from './id-map.ts';
 
 const wholeSite = ({ file, name, line, marked }: Site): string => `${line} ${marked} ${file.length} ${file}${name}`;

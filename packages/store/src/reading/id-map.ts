@@ -1,14 +1,7 @@
 /** Gives sites and paths their ids in a segment as they are first used, so that it names only what it holds. */
 import { withRoom } from '../format/block.ts';
 import { Damage } from '../format/bytes.ts';
-import type { Path } from '../format/heads.ts';
-import type { Site } from '../rows.ts';
-
-/** Both lists are indexed by id, and have nothing at 0. A path's parent has a lower id. */
-export interface Dictionary {
-  sites: Site[];
-  paths: Path[];
-}
+import type { Dictionary, Path, Site } from '../rows.ts';
 
 export interface DictionarySink {
   addSite(site: Site): number;
