@@ -54,17 +54,14 @@ export function asFailure(error: unknown): unknown {
   return error instanceof StoreError || error instanceof RangeError ? new Failure(error.message) : error;
 }
 
-/** Opens the source for `work`, and closes it after. `name` is a NAME argument, if the command takes one. */
-export async function withReader(
-  input: Input,
-  work: (reader: Reader) => Promise<number>,
-  name?: string,
-): Promise<number> {
-  const flagged = readFilter(input);
+type Work = (reader: Reader) => Promise<number>;
+
+/** Opens the source for `work`, and closes it after. */
+export async function withReader(input: Input, work: Work): Promise<number> {
+  const filter = readFilter(input);
   const source = await openSource(input);
   try {
-    const filter = name === undefined ? flagged : await narrow(source, flagged, name);
-    return await work({ source, filter, screen: screenOf(process.stdout), json: input.has('json'), name });
+    return await work({ source, filter, screen: screenOf(process.stdout), json: input.has('json') });
   } catch (error) {
     throw asFailure(error);
   } finally {
@@ -72,8 +69,15 @@ export async function withReader(
   }
 }
 
+/** The same, for a command that takes a NAME. */
+export function withNamedReader(input: Input, work: Work): Promise<number> {
+  const [name] = input.arguments;
+  if (name === undefined) return withReader(input, work);
+  return withReader(input, async (reader) => work({ ...reader, name, filter: await narrow(reader, name) }));
+}
+
 /** NAME is a name or pattern, or else `FILE#NAME`, or else the last part of a name: `save` for `Orders.save`. */
-async function narrow(source: Source, filter: Filter, name: string): Promise<Filter> {
+async function narrow({ source, filter }: Reader, name: string): Promise<Filter> {
   const named = (pattern: string): Filter => ({ ...filter, names: [...(filter.names ?? []), pattern] });
   const [, file, inFile] = /^([^#]*[^#. ])#(.+)$/s.exec(name) ?? [];
   const readings = [named(name), ...(file ? [{ ...named(inFile), files: [file] }] : []), named(`*.${name}`)];

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { storeDir } from '@kronicler/config/environment';
+import { countOf } from '@kronicler/text/figures';
 import { toJson } from '@kronicler/text/json';
 import { parserFault } from '@kronicler/transform/analyse/lazy-parser';
 import type { Command } from '../command.ts';
@@ -47,8 +48,7 @@ export const command: Command = {
       print([toJson({ root: project.root, findings }, 2)]);
     } else {
       const screen = screenOf(process.stdout);
-      const verdict =
-        problems === 0 ? 'No problems found.' : `${problems} ${problems === 1 ? 'problem' : 'problems'} found.`;
+      const verdict = problems === 0 ? 'No problems found.' : `${countOf(problems, 'problem')} found.`;
       print([
         plain(`Checking ${project.root}`),
         '',

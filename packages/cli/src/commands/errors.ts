@@ -3,7 +3,7 @@ import { countOf, formatCount } from '@kronicler/text/figures';
 import { formatLocalTime } from '@kronicler/text/time';
 import type { Command } from '../command.ts';
 import { reportNothing } from '../nothing-found.ts';
-import { limitOf, printJson, withReader } from '../reader.ts';
+import { limitOf, printJson, withNamedReader } from '../reader.ts';
 import { READER_FLAGS } from '../reader-flags.ts';
 import { print, type Screen } from '../terminal/screen.ts';
 import { plain, shorten } from '../terminal/text.ts';
@@ -32,39 +32,35 @@ export const command: Command = {
 
   run(input) {
     const limit = limitOf(input, GROUPS_ON_SCREEN);
-    return withReader(
-      input,
-      async (reader) => {
-        const { source, filter, screen } = reader;
-        const answer = await errors(source, filter);
-        const { functions, dropped } = await totals(
-          source,
-          { ...filter, errorsOnly: undefined },
-          { sort: 'errors', limit: FUNCTIONS_NAMED },
-        );
-        const groups = answer.groups.slice(0, limit);
-        if (reader.json) printJson({ ...answer, groups, dropped });
-        if (functions.length === 0) return reportNothing(reader, answer);
-        if (reader.json) return 0;
+    return withNamedReader(input, async (reader) => {
+      const { source, filter, screen } = reader;
+      const answer = await errors(source, filter);
+      const { functions, dropped } = await totals(
+        source,
+        { ...filter, errorsOnly: undefined },
+        { sort: 'errors', limit: FUNCTIONS_NAMED },
+      );
+      const groups = answer.groups.slice(0, limit);
+      if (reader.json) printJson({ ...answer, groups, dropped });
+      if (functions.length === 0) return reportNothing(reader, answer);
+      if (reader.json) return 0;
 
-        const notes: Note[] = [];
-        if (groups.length < answer.groups.length)
-          notes.push({ text: `${countOf(answer.groups.length, 'group')} in all: \`--limit all\`` });
-        const unrecorded = answer.withoutDetails - (answer.notices.ungroupedErrors ?? 0);
-        if (unrecorded > 0) {
-          const worst = functions
-            .filter((each) => each.errors > 0)
-            .map((each) => `${each.name} (${formatCount(each.errors)})`);
-          const text = `No details for ${countOf(unrecorded, 'error')}. To record the type, message and stack, mark the function \`// @capture errors\`, or add \`{ "include": "src/**", "errors": true }\` to "rules" in kronicler.config.json.`;
-          notes.push({ text, style: 'yellow' }, { text: `Most errors: ${worst.join(', ')}.` });
-        }
-        const blocks = groups.flatMap((group) => ['', ...groupLines(screen, group, input.has('full'))]);
-        const none = groups.length + answer.withoutDetails === 0 ? ['', 'No errors.'] : [];
-        print([...blocks, ...none, ...noteLines(screen, [...notes, ...noticeNotes({ ...answer, dropped })])].slice(1));
-        return 0;
-      },
-      input.arguments[0],
-    );
+      const notes: Note[] = [];
+      if (groups.length < answer.groups.length)
+        notes.push({ text: `${countOf(answer.groups.length, 'group')} in all: \`--limit all\`` });
+      const unrecorded = answer.withoutDetails - (answer.notices.ungroupedErrors ?? 0);
+      if (unrecorded > 0) {
+        const worst = functions
+          .filter((each) => each.errors > 0)
+          .map((each) => `${each.name} (${formatCount(each.errors)})`);
+        const text = `No details for ${countOf(unrecorded, 'error')}. To record the type, message and stack, mark the function \`// @capture errors\`, or add \`{ "include": "src/**", "errors": true }\` to "rules" in kronicler.config.json.`;
+        notes.push({ text, style: 'yellow' }, { text: `Most errors: ${worst.join(', ')}.` });
+      }
+      const blocks = groups.flatMap((group) => ['', ...groupLines(screen, group, input.has('full'))]);
+      const none = groups.length + answer.withoutDetails === 0 ? ['', 'No errors.'] : [];
+      print([...blocks, ...none, ...noteLines(screen, [...notes, ...noticeNotes({ ...answer, dropped })])].slice(1));
+      return 0;
+    });
   },
 };
 

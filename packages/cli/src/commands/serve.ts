@@ -1,14 +1,14 @@
 import { once } from 'node:events';
-import { createServer, type RequestListener, type Server } from 'node:http';
+import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { readFlag } from '@kronicler/config/environment';
-import { allowsHost, isHostPattern, isToken, TOKEN_RULE } from '@kronicler/http/api/access';
+import { isHostPattern, isToken, TOKEN_RULE } from '@kronicler/http/api/access';
 import { handlerOver } from '@kronicler/http/api/handler';
 import { QueryQueue } from '@kronicler/http/api/query-queue';
-import { ROUTE_NAMES } from '@kronicler/http/api/route-names';
 import { sourceQueries } from '@kronicler/http/api/source-queries';
 import { type IngestHandler, ingestHandler } from '@kronicler/http/ingest/handler';
 import { isOrigin } from '@kronicler/http/ingest/origins';
+import { ownServer } from '@kronicler/http/own-server';
 import type { Source } from '@kronicler/query';
 import { parseDuration } from '@kronicler/text/duration';
 import { type Command, Failure } from '../command.ts';
@@ -22,13 +22,7 @@ const DEFAULT_PORT = 5766;
 const PORTS_TRIED = 20;
 const LOOPBACK = /^(localhost|127(\.\d{1,3}){3}|::1)$/i;
 
-interface Exposure {
-  address: string;
-  token: string | undefined;
-  hosts: string[] | undefined;
-}
-
-function readExposure(input: Input): Exposure {
+function readExposure(input: Input): { address: string; token?: string; hosts?: string[] } {
   const address = (input.text('host') ?? '127.0.0.1').replace(/^\[(.*)\]$/, '$1');
   const token = input.text('token') ?? readFlag(process.env, 'KRONICLER_TOKEN');
   const hosts = input.list('allow-host');
@@ -102,21 +96,6 @@ async function listen(server: Server, address: string, asked: number | undefined
   }
 }
 
-function listener(dashboard: RequestListener, ingest: IngestHandler | undefined, { hosts }: Exposure): RequestListener {
-  return (request, response) => {
-    const refuse = (status: number, text: string): void => {
-      response.writeHead(status, { 'content-type': 'text/plain; charset=utf-8' }).end(`${text}\n`);
-    };
-    const path = (request.url ?? '/').split('?')[0].slice(1);
-    if (path === '' || path.startsWith('api/') || ROUTE_NAMES.some((name) => name === path)) {
-      dashboard(request, response);
-    } else if (path !== 'ingest') refuse(404, 'There is nothing here. The dashboard is at /.');
-    else if (!ingest) refuse(404, 'Ingest is off. Start kr serve with --ingest.');
-    else if (!allowsHost({ hosts }, request.headers.host)) refuse(403, 'If this host is yours, add --allow-host.');
-    else void ingest(request, response);
-  };
-}
-
 export const command: Command = {
   usage: '[options]',
   about:
@@ -145,8 +124,7 @@ export const command: Command = {
   ],
 
   async run(input) {
-    const exposure = readExposure(input);
-    const { address, token, hosts } = exposure;
+    const { address, token, hosts } = readExposure(input);
     const dir = storeDirOf(input);
     const authorize = token === undefined ? () => true : undefined;
     const options = { dir, token, authorize, hosts, ...readThresholds(input) };
@@ -158,7 +136,7 @@ export const command: Command = {
       return queue;
     });
     const ingest = readIngest(input, dir);
-    const server = createServer(listener(dashboard, ingest, exposure));
+    const server = createServer(ownServer(dashboard, ingest, hosts));
     const port = await listen(server, address, input.parsed('port', parsePort));
     // The store is read while the user turns to the browser.
     queue?.warm();

@@ -2,7 +2,7 @@ import { functionKey, type SlowCall, slowest, stalls, stats } from '@kronicler/q
 import { countOf } from '@kronicler/text/figures';
 import type { Command } from '../command.ts';
 import { reportNothing } from '../nothing-found.ts';
-import { printJson, withReader } from '../reader.ts';
+import { printJson, withNamedReader } from '../reader.ts';
 import { READER_FLAGS } from '../reader-flags.ts';
 import { print, warn } from '../terminal/screen.ts';
 import { callsWithin } from '../views/call-groups.ts';
@@ -46,65 +46,61 @@ export const command: Command = {
     const full = input.has('full');
     const asked = input.count('limit') ?? DEFAULT_LIMIT[input.has('json') ? 'json' : 'text'];
     const limit = Math.min(MAX_LIMIT, asked);
-    return withReader(
-      input,
-      async (reader) => {
-        const { source, filter, screen } = reader;
-        const varied = !reader.json && !filter.names;
-        const answer = await slowest(source, filter, {
-          limit: varied ? Math.min(MAX_LIMIT, limit * CANDIDATES) : limit,
-          perFunction: varied ? PER_FUNCTION : undefined,
-          treeSize: full ? TREE_SIZE.full : TREE_SIZE.usual,
-        });
-        const { stalls: stuck, notices } = await stalls(source, filter);
-        answer.notices.expiredStalls = notices.expiredStalls;
-        answer.notices.unlistedStalls = notices.unlistedStalls;
-        if (asked > limit && answer.calls.length === limit) {
-          warn('a list has at most 1,000 calls. For every slow call: `kr export --min-duration TIME`');
-        }
-        const usual = await stats(source, {
-          ...filter,
-          names: undefined,
-          files: undefined,
-          errorsOnly: undefined,
-          minDurationNs: undefined,
-        });
-        const { dropped } = usual;
-        if (reader.json) printJson({ calls: answer.calls, stalls: stuck, dropped, notices: answer.notices });
-        if (answer.calls.length + stuck.length === 0) return reportNothing(reader, { ...answer, dropped });
-        if (reader.json) return 0;
+    return withNamedReader(input, async (reader) => {
+      const { source, filter, screen } = reader;
+      const varied = !reader.json && !filter.names;
+      const answer = await slowest(source, filter, {
+        limit: varied ? Math.min(MAX_LIMIT, limit * CANDIDATES) : limit,
+        perFunction: varied ? PER_FUNCTION : undefined,
+        treeSize: full ? TREE_SIZE.full : TREE_SIZE.usual,
+      });
+      const { stalls: stuck, notices } = await stalls(source, filter);
+      answer.notices.expiredStalls = notices.expiredStalls;
+      answer.notices.unlistedStalls = notices.unlistedStalls;
+      if (asked > limit && answer.calls.length === limit) {
+        warn('a list has at most 1,000 calls. For every slow call: `kr export --min-duration TIME`');
+      }
+      const usual = await stats(source, {
+        ...filter,
+        names: undefined,
+        files: undefined,
+        errorsOnly: undefined,
+        minDurationNs: undefined,
+      });
+      const { dropped } = usual;
+      if (reader.json) printJson({ calls: answer.calls, stalls: stuck, dropped, notices: answer.notices });
+      if (answer.calls.length + stuck.length === 0) return reportNothing(reader, { ...answer, dropped });
+      if (reader.json) return 0;
 
-        const byFunction = new Map(usual.functions.map((each) => [functionKey(each), each]));
-        const view: SlowCallView = { screen, full, caveats: [], statsOf: (id) => byFunction.get(functionKey(id)) };
-        const calls = (varied ? withoutEchoes(answer.calls) : answer.calls).slice(0, limit);
-        const shownStalls = full ? stuck : stuck.slice(0, STALLS_SHOWN);
-        const blocks = [
-          ...shownStalls.map((stall) => stallLines(screen, stall, full)),
-          ...calls.map((call, index) => slowCallLines(view, call, index + 1)),
-        ];
-        const notes: Note[] = [];
-        if (calls.length > 0)
-          notes.push({
-            text: "Usual is the function's median. █ mostly busy, ░ mostly waiting, · short calls spread out. For every call inside: `--full`",
-          });
-        if (stuck.length > shownStalls.length)
-          notes.push({
-            text: `${countOf(stuck.length + (notices.unlistedStalls ?? 0), 'stall')} in all. To see each: \`--full\``,
-          });
-        if (calls.some((call) => callsWithin(call).some((inner) => view.statsOf(inner)?.sampled))) {
-          view.caveats.push({ sampled: true });
-          notes.push({
-            text: "A sampled function's untimed calls are not listed. They count in their caller's self time.",
-          });
-        }
-        print([
-          ...blocks.flatMap((block, index) => (index > 0 ? ['', ...block] : block)),
-          ...noteLines(screen, [...notes, ...caveatNotes(view.caveats), ...noticeNotes({ ...answer, dropped })]),
-        ]);
-        return 0;
-      },
-      input.arguments[0],
-    );
+      const byFunction = new Map(usual.functions.map((each) => [functionKey(each), each]));
+      const view: SlowCallView = { screen, full, caveats: [], statsOf: (id) => byFunction.get(functionKey(id)) };
+      const calls = (varied ? withoutEchoes(answer.calls) : answer.calls).slice(0, limit);
+      const shownStalls = full ? stuck : stuck.slice(0, STALLS_SHOWN);
+      const blocks = [
+        ...shownStalls.map((stall) => stallLines(screen, stall, full)),
+        ...calls.map((call, index) => slowCallLines(view, call, index + 1)),
+      ];
+      const notes: Note[] = [];
+      if (calls.length > 0)
+        notes.push({
+          text: "Usual is the function's median. █ mostly busy, ░ mostly waiting, · short calls spread out. For every call inside: `--full`",
+        });
+      if (stuck.length > shownStalls.length)
+        notes.push({
+          text: `${countOf(stuck.length + (notices.unlistedStalls ?? 0), 'stall')} in all. To see each: \`--full\``,
+        });
+      if (calls.some((call) => callsWithin(call).some((inner) => view.statsOf(inner)?.sampled))) {
+        view.caveats.push({ sampled: true });
+        notes.push({
+          text: "A sampled function's untimed calls are not listed. They count in their caller's self time.",
+        });
+      }
+      print([
+        ...blocks.flatMap((block, index) => (index > 0 ? ['', ...block] : block)),
+        ...noteLines(screen, [...notes, ...caveatNotes(view.caveats), ...noticeNotes({ ...answer, dropped })]),
+      ]);
+      return 0;
+    });
   },
 };
 

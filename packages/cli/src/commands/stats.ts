@@ -3,7 +3,7 @@ import { countOf, formatCount } from '@kronicler/text/figures';
 import type { Command } from '../command.ts';
 import { UsageError } from '../input.ts';
 import { reportNothing } from '../nothing-found.ts';
-import { limitOf, printJson, withReader } from '../reader.ts';
+import { limitOf, printJson, withNamedReader } from '../reader.ts';
 import { READER_FLAGS } from '../reader-flags.ts';
 import { print } from '../terminal/screen.ts';
 import { detailLines, trendBuckets } from '../views/function-detail.ts';
@@ -41,52 +41,48 @@ export const command: Command = {
     const exact = input.has('exact');
     const limit = limitOf(input, ROWS_ON_SCREEN);
     if (exact && input.has('by')) throw new UsageError('give --exact or --by, not both. For one host, use --host.');
-    return withReader(
-      input,
-      async (reader) => {
-        if (input.has('by')) return showStatsByHost(reader, sort, limit);
-        const { source, filter, screen, name } = reader;
-        const answer = await stats(source, filter, { exact, sort, limit });
-        const { functions, matched } = answer;
-        const isOne = name !== undefined && matched === 1;
-        const detail = isOne
-          ? await functionDetail(source, functions[0], filter, { exact, buckets: trendBuckets(screen) })
-          : undefined;
-        if (reader.json) {
-          printJson(
-            detail?.stats
-              ? { ...answer, functions: [detail.stats], bucketNs: detail.bucketNs, trend: detail.trend }
-              : answer,
-          );
-        }
-        if (matched === 0) return reportNothing(reader, answer);
-        if (reader.json) return 0;
+    return withNamedReader(input, async (reader) => {
+      if (input.has('by')) return showStatsByHost(reader, sort, limit);
+      const { source, filter, screen, name } = reader;
+      const answer = await stats(source, filter, { exact, sort, limit });
+      const { functions, matched } = answer;
+      const isOne = name !== undefined && matched === 1;
+      const detail = isOne
+        ? await functionDetail(source, functions[0], filter, { exact, buckets: trendBuckets(screen) })
+        : undefined;
+      if (reader.json) {
+        printJson(
+          detail?.stats
+            ? { ...answer, functions: [detail.stats], bucketNs: detail.bucketNs, trend: detail.trend }
+            : answer,
+        );
+      }
+      if (matched === 0) return reportNothing(reader, answer);
+      if (reader.json) return 0;
 
-        const notes = [...caveatNotes(functions.map(caveatsOf)), ...noticeNotes(answer)];
-        if (detail?.stats) {
-          print([
-            ...detailLines(screen, detail.stats, detail),
-            ...noteLines(screen, [...spikeNote(functions), ...notes]),
-          ]);
-          return 0;
-        }
-        const { lines, hidden } = statsTable(screen, functions, sort);
-        const more: Note[] =
-          matched > functions.length
-            ? [
-                {
-                  text: `The first ${formatCount(functions.length)} of ${countOf(matched, 'function')}, by ${sort}. For the rest: \`--limit all\``,
-                },
-              ]
-            : [];
+      const notes = [...caveatNotes(functions.map(caveatsOf)), ...noticeNotes(answer)];
+      if (detail?.stats) {
         print([
-          ...lines,
-          ...resourceLines(screen, functions),
-          ...noteLines(screen, [...spikeNote(functions), ...notes, ...more, ...hiddenNote(hidden)]),
+          ...detailLines(screen, detail.stats, detail),
+          ...noteLines(screen, [...spikeNote(functions), ...notes]),
         ]);
         return 0;
-      },
-      input.arguments[0],
-    );
+      }
+      const { lines, hidden } = statsTable(screen, functions, sort);
+      const more: Note[] =
+        matched > functions.length
+          ? [
+              {
+                text: `The first ${formatCount(functions.length)} of ${countOf(matched, 'function')}, by ${sort}. For the rest: \`--limit all\``,
+              },
+            ]
+          : [];
+      print([
+        ...lines,
+        ...resourceLines(screen, functions),
+        ...noteLines(screen, [...spikeNote(functions), ...notes, ...more, ...hiddenNote(hidden)]),
+      ]);
+      return 0;
+    });
   },
 };

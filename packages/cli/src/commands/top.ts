@@ -2,7 +2,7 @@ import { STATS_SORTS, type StatsSort } from '@kronicler/query';
 import { parseDuration } from '@kronicler/text/duration';
 import { epochNow } from '@kronicler/text/time';
 import type { Command } from '../command.ts';
-import { printJson, type Reader, withReader } from '../reader.ts';
+import { printJson, type Reader, withNamedReader } from '../reader.ts';
 import { READER_FLAGS } from '../reader-flags.ts';
 import { print, screenOf } from '../terminal/screen.ts';
 import { shorten } from '../terminal/text.ts';
@@ -51,21 +51,17 @@ export const command: Command = {
     const intervalMs = (input.parsed('interval', between('100ms', '1h')) ?? 1e9) / 1e6;
     const sort = (input.text('sort') ?? 'busy') as StatsSort;
     const limit = input.count('limit') ?? Number.POSITIVE_INFINITY;
-    return withReader(
-      input,
-      async (reader) => {
-        const { sinceNs, untilNs = epochNow() } = reader.filter;
-        const sinceWindowNs = sinceNs === undefined ? 10e9 : Math.max(1e8, Number(untilNs - sinceNs));
-        const view = { windowNs: windowNs ?? sinceWindowNs, intervalMs, sort, limit };
-        if (process.stdout.isTTY && process.env.TERM !== 'dumb' && !reader.json && !input.has('once'))
-          return watch(reader, view);
-        const snapshot = await takeSnapshot(reader, view.windowNs, sort, limit);
-        if (reader.json) printJson({ ...snapshot, trends: undefined });
-        else print(snapshotLines(reader.screen, snapshot, reader.source.location, sort, Number.POSITIVE_INFINITY));
-        return 0;
-      },
-      input.arguments[0],
-    );
+    return withNamedReader(input, async (reader) => {
+      const { sinceNs, untilNs = epochNow() } = reader.filter;
+      const sinceWindowNs = sinceNs === undefined ? 10e9 : Math.max(1e8, Number(untilNs - sinceNs));
+      const view = { windowNs: windowNs ?? sinceWindowNs, intervalMs, sort, limit };
+      if (process.stdout.isTTY && process.env.TERM !== 'dumb' && !reader.json && !input.has('once'))
+        return watch(reader, view);
+      const snapshot = await takeSnapshot(reader, view.windowNs, sort, limit);
+      if (reader.json) printJson({ ...snapshot, trends: undefined });
+      else print(snapshotLines(reader.screen, snapshot, reader.source.location, sort, Number.POSITIVE_INFINITY));
+      return 0;
+    });
   },
 };
 

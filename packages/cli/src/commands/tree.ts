@@ -4,7 +4,7 @@ import { formatCount, formatShare } from '@kronicler/text/figures';
 import type { Command } from '../command.ts';
 import { UsageError } from '../input.ts';
 import { reportNothing } from '../nothing-found.ts';
-import { limitOf, printJson, withReader } from '../reader.ts';
+import { limitOf, printJson, withNamedReader } from '../reader.ts';
 import { READER_FLAGS } from '../reader-flags.ts';
 import { bar } from '../terminal/bars.ts';
 import { print } from '../terminal/screen.ts';
@@ -54,43 +54,39 @@ export const command: Command = {
     }
     const depth = input.count('depth') ?? Number.POSITIVE_INFINITY;
     const limit = limitOf(input, NODES_ON_SCREEN);
-    return withReader(
-      input,
-      async (reader) => {
-        const { source, filter, screen } = reader;
-        const answer = await (upwards ? callers : tree)(source, filter);
-        const lines = outline(answer.roots, { width: screen.width, limit, depth });
-        const { functions } = await totals(source, { ...filter, names: undefined, files: undefined });
-        const byFunction = new Map(functions.map((each) => [functionKey(each), caveatsOf(each)]));
-        const caveats = (node: TreeNode): Caveats => ({
-          ...byFunction.get(functionKey(node)),
-          sampled: node.sampled,
-        });
-        const shown = new Set(lines.flatMap(({ node }) => node ?? []));
-        if (reader.json) {
-          const keep = (nodes: TreeNode[]): object[] =>
-            nodes
-              .filter((node) => shown.has(node))
-              .map((node) => {
-                const { children, ...figures } = node;
-                return { ...figures, ...caveats(node), children: keep(children) };
-              });
-          printJson({ ...answer, roots: keep(answer.roots) });
-        }
-        if (lines.length === 0) return reportNothing(reader, answer);
-        if (reader.json) return 0;
+    return withNamedReader(input, async (reader) => {
+      const { source, filter, screen } = reader;
+      const answer = await (upwards ? callers : tree)(source, filter);
+      const lines = outline(answer.roots, { width: screen.width, limit, depth });
+      const { functions } = await totals(source, { ...filter, names: undefined, files: undefined });
+      const byFunction = new Map(functions.map((each) => [functionKey(each), caveatsOf(each)]));
+      const caveats = (node: TreeNode): Caveats => ({
+        ...byFunction.get(functionKey(node)),
+        sampled: node.sampled,
+      });
+      const shown = new Set(lines.flatMap(({ node }) => node ?? []));
+      if (reader.json) {
+        const keep = (nodes: TreeNode[]): object[] =>
+          nodes
+            .filter((node) => shown.has(node))
+            .map((node) => {
+              const { children, ...figures } = node;
+              return { ...figures, ...caveats(node), children: keep(children) };
+            });
+        printJson({ ...answer, roots: keep(answer.roots) });
+      }
+      if (lines.length === 0) return reportNothing(reader, answer);
+      if (reader.json) return 0;
 
-        const table = layOut(columnsFor(lines, answer.roots, caveats, upwards), lines, screen);
-        const notes = [
-          ...treeNotes(lines, shown, upwards),
-          ...caveatNotes([...shown].map(caveats)),
-          ...noticeNotes(answer),
-        ];
-        print([...table.lines, ...noteLines(screen, [...notes, ...hiddenNote(table.hidden)])]);
-        return 0;
-      },
-      input.arguments[0],
-    );
+      const table = layOut(columnsFor(lines, answer.roots, caveats, upwards), lines, screen);
+      const notes = [
+        ...treeNotes(lines, shown, upwards),
+        ...caveatNotes([...shown].map(caveats)),
+        ...noticeNotes(answer),
+      ];
+      print([...table.lines, ...noteLines(screen, [...notes, ...hiddenNote(table.hidden)])]);
+      return 0;
+    });
   },
 };
 

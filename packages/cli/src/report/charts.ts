@@ -1,7 +1,7 @@
 /** The report's charts. Each has its colours as attributes, so it stands alone; in the page, classes override them. */
 import { linearAxis, logTicks, shortCount, shortDuration, shortWidth, timeTicks } from '@kronicler/dashboard/axes';
 import { startOf } from '@kronicler/dashboard/grid';
-import { axisOf, barHeights, logOf } from '@kronicler/dashboard/histogram-bars';
+import { along, axisOf, barHeights, MARKS } from '@kronicler/dashboard/histogram-bars';
 import type { FunctionStats } from '@kronicler/query';
 import { formatDuration } from '@kronicler/text/duration';
 import { countOf, formatCount } from '@kronicler/text/figures';
@@ -116,7 +116,7 @@ export function histogramChart(stats: FunctionStats): Chart {
   const [bottom, width] = [110, NARROW - AXIS_WIDTH - 20];
   const { histogram: buckets = [] } = stats;
   const [fromNs, toNs] = axisOf(buckets);
-  const x = (ns: number): number => AXIS_WIDTH + ((logOf(ns) - logOf(fromNs)) / (logOf(toNs) - logOf(fromNs))) * width;
+  const x = (ns: number): number => AXIS_WIDTH + along(ns, fromNs, toNs) * width;
   const heights = barHeights(buckets);
   const [levels, up] = countAxis(Math.max(...heights), bottom, width);
   const bars = buckets.map((bucket, at) => {
@@ -131,19 +131,14 @@ export function histogramChart(stats: FunctionStats): Chart {
       tip,
     );
   });
-  const marks: [Colour, string, number][] = [
-    ['series-2', 'p50', stats.p50Ns],
-    ['series-3', 'p95', stats.p95Ns],
-    ['series-4', 'p99', stats.p99Ns],
-  ];
+  const key = MARKS.map(([name, field, colour]): [Colour, string] => [
+    colour,
+    `${name} ${formatDuration(stats[field])}`,
+  ]);
   const body = markup`${levels}${bars}
-    ${marks.map(([colour, , ns]) => box(colour, x(ns), 4, 1.2, bottom - 4))}
+    ${MARKS.map(([, field, colour]) => box(colour, x(stats[field]), 4, 1.2, bottom - 4))}
     ${logTicks(Math.max(1, fromNs), toNs, 5).map((ns) => label(shortDuration(ns), x(ns), bottom + 17, 'middle'))}
-    ${legend(
-      marks.map(([colour, name, ns]) => [colour, `${name} ${formatDuration(ns)}`]),
-      AXIS_WIDTH,
-      bottom + 40,
-    )}`;
+    ${legend(key, AXIS_WIDTH, bottom + 40)}`;
   return { title: markedName(stats), width: NARROW, height: bottom + 46, body };
 }
 

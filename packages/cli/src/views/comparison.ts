@@ -1,4 +1,5 @@
 /** `kr compare`, for a terminal and for a pull request. */
+import { caveatsOfChange, intervalOf, NOTABLE_COMMON_CHANGE, sideSize } from '@kronicler/dashboard/comparison';
 import { type Comparison, ENOUGH_RUNS, type FunctionChange, type SideFigures } from '@kronicler/query/compare/compare';
 import { formatDuration } from '@kronicler/text/duration';
 import { countOf, formatChange, formatCount, formatShare } from '@kronicler/text/figures';
@@ -6,7 +7,7 @@ import type { Screen, Style } from '../terminal/screen.ts';
 import { type Column, layOut } from '../terminal/table.ts';
 import { plain } from '../terminal/text.ts';
 import { fileColumn, nameColumn, paragraph, placeOf } from './labels.ts';
-import { type Caveats, caveatNotes, marksOf, type Note, noteLines, noticeNotes } from './notes.ts';
+import { caveatNotes, marksOf, type Note, noteLines, noticeNotes } from './notes.ts';
 
 export interface ComparisonView {
   comparison: Comparison;
@@ -24,25 +25,12 @@ const VERDICT_STYLES: Record<FunctionChange['verdict'], Style | undefined> = {
   added: undefined,
   removed: undefined,
 };
-/** A smaller common change is not worth a note. */
-const NOTABLE_COMMON_CHANGE = 0.1;
 const FAILURES_NAMED = 5;
 
 const figure = (side: SideFigures | undefined): string => (side ? formatDuration(side.valueNs) : '–');
 const estimate = ({ change }: FunctionChange): string => (change ? formatChange(change.estimate) : '');
-const interval = ({ change }: FunctionChange): string =>
-  change ? `${formatChange(change.low)} to ${formatChange(change.high)}` : '';
 const calls = ({ before, after }: FunctionChange): string =>
   `${formatCount(before?.calls ?? 0)} → ${formatCount(after?.calls ?? 0)}`;
-
-function caveats({ before, after }: FunctionChange): Caveats {
-  const either = (key: keyof SideFigures): boolean => Boolean(before?.[key] || after?.[key]);
-  return { sampled: either('sampled'), returnedPromise: either('returnedPromises'), unfinished: either('unfinished') };
-}
-
-function sideSize({ runs, calls }: Comparison['before']): string {
-  return `${countOf(runs, 'run')}, ${countOf(calls, 'call')}`;
-}
 
 function tally({ functions }: Comparison): string {
   const words = {
@@ -90,17 +78,17 @@ function notesOf({ comparison, rows }: ComparisonView): Note[] {
     });
   const sided = (side: string, summary: Comparison['before']): Note[] =>
     noticeNotes(summary).map((note) => ({ ...note, text: `${side}: ${note.text}` }));
-  return [...caveatNotes(rows.map(caveats)), ...notes, ...sided('Before', before), ...sided('After', after)];
+  return [...caveatNotes(rows.map(caveatsOfChange)), ...notes, ...sided('Before', before), ...sided('After', after)];
 }
 
 export function comparisonLines(screen: Screen, view: ComparisonView): string[] {
   const { comparison, labels, rows, check } = view;
   const columns: Column<FunctionChange>[] = [
-    nameColumn(rows, caveats),
+    nameColumn(rows, caveatsOfChange),
     { title: 'before', rank: 3, cell: ({ before }) => figure(before) },
     { title: 'after', rank: 4, cell: ({ after }) => figure(after) },
     { title: 'change', cell: (row) => ({ text: estimate(row), style: VERDICT_STYLES[row.verdict] }) },
-    { title: 'interval', rank: 5, cell: interval },
+    { title: 'interval', rank: 5, cell: intervalOf },
     {
       title: '',
       align: 'left',
@@ -138,8 +126,8 @@ export function comparisonMarkdown(view: ComparisonView): string[] {
     '|:--|--:|--:|--:|--:|--:|:--|',
     ...listed.map((row) => {
       const change = row.verdict === 'unclear' ? estimate(row) : `**${`${estimate(row)} ${row.verdict}`.trim()}**`;
-      const name = codeSpan(row.name) + escaped(marksOf(caveats(row)));
-      return `| ${[name, figure(row.before), figure(row.after), change, interval(row), calls(row), codeSpan(placeOf(row))].join(' | ')} |`;
+      const name = codeSpan(row.name) + escaped(marksOf(caveatsOfChange(row)));
+      return `| ${[name, figure(row.before), figure(row.after), change, intervalOf(row), calls(row), codeSpan(placeOf(row))].join(' | ')} |`;
     }),
     '',
   ];

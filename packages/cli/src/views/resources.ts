@@ -1,4 +1,5 @@
 /** CPU, heap and collection figures, for the functions and calls that opted in to them. */
+import { hasResources } from '@kronicler/dashboard/resources';
 import type { FunctionStats, RowDetails } from '@kronicler/query';
 import { formatDuration } from '@kronicler/text/duration';
 import { countOf, formatCount, formatShare, signedBytes } from '@kronicler/text/figures';
@@ -8,7 +9,7 @@ import { nameColumn } from './labels.ts';
 
 /** A second table, after an empty line, of the functions that have such figures. They are means over a call. */
 export function resourceLines(screen: Screen, all: FunctionStats[]): string[] {
-  const rows = all.filter(({ cpu, heap, gc }) => cpu || heap || gc);
+  const rows = all.filter(hasResources);
   if (rows.length === 0) return [];
   function column<Part extends 'cpu' | 'heap' | 'gc'>(
     part: Part,

@@ -1,6 +1,5 @@
 /** How many calls took how long, bucket by bucket. It shows what percentiles hide: a second mode, or a timeout's band. */
 import type { HistogramBucket } from '@kronicler/query';
-import { formatDuration } from '@kronicler/text/duration';
 import { countOf, formatCount } from '@kronicler/text/figures';
 import type { VNode } from 'preact';
 import type uPlot from 'uplot';
@@ -10,7 +9,7 @@ import type { Loaded } from '../data/use-loaded.ts';
 import { Await, Card } from '../parts/card.tsx';
 
 import { type Grid, onGrid, startOf } from '../shared/grid.ts';
-import { logOf } from '../shared/histogram-bars.ts';
+import { logOf, rangeOf } from '../shared/histogram-bars.ts';
 import { type Drawing, logAxis, Plot, TooltipLine } from './plot.tsx';
 
 const FAINTEST = 0.18;
@@ -53,22 +52,8 @@ export function HeatMap({ grid, series }: { grid: Grid; series: Loaded<Answer<'s
   const most = Math.max(1, ...columns.map((cells) => Math.max(0, ...cells.map(({ calls }) => calls))));
   const tooltip = (bucket: number, y: number): VNode => {
     const cell = columns[bucket].find(({ fromNs, toNs }) => logOf(fromNs) <= y && y < logOf(toNs));
-    if (!cell)
-      return (
-        <TooltipLine
-          label="Any duration"
-          value={countOf(
-            columns[bucket].reduce((sum, { calls }) => sum + calls, 0),
-            'call',
-          )}
-        />
-      );
-    return (
-      <TooltipLine
-        label={`${formatDuration(cell.fromNs)} – ${formatDuration(cell.toNs)}`}
-        value={countOf(cell.calls, 'call')}
-      />
-    );
+    const calls = cell?.calls ?? columns[bucket].reduce((sum, each) => sum + each.calls, 0);
+    return <TooltipLine label={cell ? rangeOf(cell) : 'Any duration'} value={countOf(calls, 'call')} />;
   };
   const sheet = () =>
     columns.flatMap((cells, at) =>

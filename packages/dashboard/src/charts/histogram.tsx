@@ -4,14 +4,8 @@ import { countOf, formatShare } from '@kronicler/text/figures';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { linearAxis, logTicks, shortCount, shortDuration } from '../shared/axes.ts';
-import { axisOf, barHeights, logOf } from '../shared/histogram-bars.ts';
+import { along, axisOf, barHeights, MARKS, rangeOf } from '../shared/histogram-bars.ts';
 import { Swatch, TooltipLine } from './plot.tsx';
-
-const MARKS = [
-  ['p50', 'p50Ns', 'series-2'],
-  ['p95', 'p95Ns', 'series-3'],
-  ['p99', 'p99Ns', 'series-4'],
-] as const;
 
 /** Calls by duration, on a logarithmic axis, with the percentiles marked. */
 export function Histogram({ stats }: { stats: FunctionStats }): VNode {
@@ -19,7 +13,7 @@ export function Histogram({ stats }: { stats: FunctionStats }): VNode {
   const { histogram: buckets = [] } = stats;
   if (buckets.length === 0) return <p class="nothing">No call was timed.</p>;
   const [fromNs, toNs] = axisOf(buckets);
-  const across = (ns: number): number => ((logOf(ns) - logOf(fromNs)) / (logOf(toNs) - logOf(fromNs))) * 100;
+  const across = (ns: number): number => along(ns, fromNs, toNs) * 100;
   const heights = barHeights(buckets);
   const { ticks, top } = linearAxis(Math.max(...heights), 'count');
   const up = (calls: number): string => `${(calls / top) * 100}%`;
@@ -60,10 +54,7 @@ export function Histogram({ stats }: { stats: FunctionStats }): VNode {
             class={`tooltip ${across(bucket.toNs) > 50 ? 'before' : 'after'}`}
             style={{ left: `${across(bucket.toNs)}%` }}
           >
-            <TooltipLine
-              label={`${formatDuration(bucket.fromNs)} – ${formatDuration(bucket.toNs)}`}
-              value={countOf(bucket.calls, 'call')}
-            />
+            <TooltipLine label={rangeOf(bucket)} value={countOf(bucket.calls, 'call')} />
             <TooltipLine label="This fast or faster" value={formatShare(upTo / all)} />
           </div>
         )}

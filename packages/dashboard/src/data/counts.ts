@@ -14,3 +14,5 @@ export function formatRate(calls: number, spanMs: number): string {
   const [unit, unitMs] = units.find(([, ms]) => calls * ms >= spanMs) ?? units[3];
   return `${formatAmount((calls * unitMs) / Math.max(1, spanMs))} per ${unit}`;
 }
+
+export const errorShare = ({ calls, errors }: { calls: number; errors: number }): number => errors / Math.max(1, calls);

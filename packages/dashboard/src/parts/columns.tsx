@@ -14,6 +14,13 @@ export function nameColumn<Row extends Placed & Caveats>(href?: (row: Row) => st
   };
 }
 
+type Screen = Column<never>['from'];
+
+/** Text of lesser weight, cut to fit. */
+export function asideColumn<Row>(key: string, title: string, from: Screen, text: (row: Row) => string): Column<Row> {
+  return { key, title, from, kind: 'text', cell: (row) => <span class="aside clip">{text(row)}</span> };
+}
+
 type More<Row> = Partial<Column<Row>>;
 
 /** `field` is the row's. Where no call was timed there is a dash, not a zero. */

@@ -24,27 +24,7 @@ const PATHS = {
   zoomOut: 'M7.2 2.5a4.7 4.7 0 1 0 0 9.4 4.7 4.7 0 0 0 0-9.4M10.7 10.7l3 3M5.2 7.2h4',
 };
 
-export type IconName =
-  | 'alert'
-  | 'check'
-  | 'clock'
-  | 'close'
-  | 'down'
-  | 'download'
-  | 'flame'
-  | 'hide'
-  | 'info'
-  | 'keys'
-  | 'left'
-  | 'lock'
-  | 'moon'
-  | 'refresh'
-  | 'right'
-  | 'rise'
-  | 'search'
-  | 'sliders'
-  | 'sun'
-  | 'zoomOut';
+export type IconName = keyof typeof PATHS;
 
 export function Icon({ name }: { name: IconName }): VNode {
   return (

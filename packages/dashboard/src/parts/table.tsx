@@ -30,7 +30,7 @@ interface TableProps<Row> {
   onSort?(sort: Sort): void;
 }
 
-export const PAGE_ROWS = 50;
+const PAGE_ROWS = 50;
 
 export function sortRows<Row>(rows: readonly Row[], columns: readonly Column<Row>[], sort: Sort): Row[] {
   const order = columns.find(({ key }) => key === sort.key)?.order ?? (() => 0);
@@ -108,11 +108,10 @@ export function Pager(props: { page: number; total: number; size?: number; onPag
   );
 }
 
+type PagedProps<Row> = Omit<TableProps<Row>, 'sort' | 'onSort'> & { size?: number };
+
 /** A table that minds its own order and page. */
-export function PagedTable<Row>({
-  size,
-  ...table
-}: Omit<TableProps<Row>, 'sort' | 'onSort'> & { size?: number }): VNode {
+export function PagedTable<Row>({ size, ...table }: PagedProps<Row>): VNode {
   const [sort, setSort] = useState<Sort>({ key: '', reversed: false });
   const [asked, setPage] = useState(1);
   const { page, shown } = pageOf(sortRows(table.rows, table.columns, sort), asked, size);
@@ -126,6 +125,11 @@ export function PagedTable<Row>({
       <Pager page={page} total={table.rows.length} size={size} onPage={setPage} />
     </>
   );
+}
+
+/** With no rows, it says `none`. */
+export function TableOrNone<Row>({ none, ...table }: PagedProps<Row> & { none: string }): VNode {
+  return table.rows.length > 0 ? <PagedTable {...table} /> : <p class="nothing">{none}</p>;
 }
 
 /** A figure beside a bar of its share of the greatest. */

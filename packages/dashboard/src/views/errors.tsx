@@ -2,14 +2,14 @@
 import type { FunctionStats } from '@kronicler/query';
 import { countOf, formatCount, formatShare } from '@kronicler/text/figures';
 import { plain } from '@kronicler/text/plain-text';
-import { formatIsoTime } from '@kronicler/text/time';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { CallsChart } from '../charts/calls-chart.tsx';
 import { callLink, functionLink, keyOf } from '../data/address.ts';
 import type { Answer } from '../data/api.ts';
+import { errorShare } from '../data/counts.ts';
 import { bucketOf, useAnswer, useScope } from '../data/scope.ts';
-import { formatMoment } from '../data/times.ts';
+import { formatMoment, withIsoTimes } from '../data/times.ts';
 import type { Loaded } from '../data/use-loaded.ts';
 import { Await, Card, Message } from '../parts/card.tsx';
 import { callsColumn, errorsColumn, nameColumn } from '../parts/columns.tsx';
@@ -65,12 +65,7 @@ export function ErrorGroups({ loaded }: { loaded: Loaded<Answer<'errors'>> }): V
   const unrecorded = withoutDetails - (notices?.ungroupedErrors ?? 0);
   const [asked, setPage] = useState(1);
   const { page, shown } = pageOf(groups, asked, GROUPS_A_PAGE);
-  const sheet = () =>
-    groups.map(({ example, firstNs, lastNs, ...group }) => ({
-      ...group,
-      first: formatIsoTime(BigInt(firstNs)),
-      last: formatIsoTime(BigInt(lastNs)),
-    }));
+  const sheet = () => groups.map(({ example, ...group }) => withIsoTimes(group));
   return (
     <Card title="Error groups" hint="by function, type and message" sheet={sheet}>
       <Await loaded={loaded}>
@@ -95,7 +90,6 @@ export function ErrorGroups({ loaded }: { loaded: Loaded<Answer<'errors'>> }): V
   );
 }
 
-const rateOf = ({ errors, calls }: FunctionStats): number => errors / Math.max(1, calls);
 const COLUMNS: Column<FunctionStats>[] = [
   nameColumn(),
   callsColumn({ from: 'tablet' }),
@@ -103,8 +97,8 @@ const COLUMNS: Column<FunctionStats>[] = [
   {
     key: 'rate',
     title: 'Rate',
-    cell: (row) => <Meter share={rateOf(row)}>{formatShare(rateOf(row))}</Meter>,
-    order: rateOf,
+    cell: (row) => <Meter share={errorShare(row)}>{formatShare(errorShare(row))}</Meter>,
+    order: errorShare,
   },
 ];
 

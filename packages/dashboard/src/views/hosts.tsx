@@ -5,6 +5,7 @@ import { formatCount, formatShare } from '@kronicler/text/figures';
 import type { VNode } from 'preact';
 import { keyOf, linkTo } from '../data/address.ts';
 import type { Answer } from '../data/api.ts';
+import { errorShare } from '../data/counts.ts';
 import { useAnswer } from '../data/scope.ts';
 import { Await, Card } from '../parts/card.tsx';
 import { callsColumn, durationColumn, errorsColumn } from '../parts/columns.tsx';
@@ -32,8 +33,6 @@ function hostColumn<Row extends { host: string } & Caveats>(href: (host: string)
     order: ({ host }) => host,
   };
 }
-
-const errorShare = ({ calls, errors }: Host): number => errors / Math.max(1, calls);
 
 function Loaded({ answer }: { answer: Answer<'host-totals'> }): VNode {
   const rows = answer.hosts.toSorted((a, b) => b.selfNs - a.selfNs);

@@ -1,5 +1,5 @@
 /** One release against another, function by function. It is `kr compare`, with the same intervals. */
-import type { CompareMetric, FunctionChange, SideFigures } from '@kronicler/query/compare/compare';
+import type { CompareMetric, FunctionChange } from '@kronicler/query/compare/compare';
 import { formatDuration } from '@kronicler/text/duration';
 import { countOf, formatChange, formatCount, formatShare } from '@kronicler/text/figures';
 import type { VNode } from 'preact';
@@ -12,7 +12,8 @@ import { SearchBox, Segments, Select, useSearch } from '../parts/controls.tsx';
 import { Icon } from '../parts/icon.tsx';
 import { Badge, type Caveats, labelOf, type Tone } from '../parts/labels.tsx';
 import { CaveatNotes, Notice, Notices } from '../parts/notices.tsx';
-import { type Column, PagedTable } from '../parts/table.tsx';
+import { type Column, TableOrNone } from '../parts/table.tsx';
+import { caveatsOfChange, intervalOf, NOTABLE_COMMON_CHANGE, sideSize } from '../shared/comparison.ts';
 
 type Row = FunctionChange & Caveats;
 
@@ -74,26 +75,14 @@ const COLUMNS: Column<Row>[] = [
     key: 'interval',
     title: 'Interval',
     from: 'laptop',
-    cell: ({ change }) =>
-      change && (
-        <span class="muted">
-          {formatChange(change.low)} to {formatChange(change.high)}
-        </span>
-      ),
+    cell: (row) => row.change && <span class="muted">{intervalOf(row)}</span>,
   },
 ];
 
 function withCaveats(row: FunctionChange): Row {
-  const either = (key: keyof SideFigures): boolean => Boolean(row.before?.[key] || row.after?.[key]);
   // JSON has no Infinity: an interval with no upper end comes as null.
   const change = row.change && { ...row.change, high: row.change.high ?? Number.POSITIVE_INFINITY };
-  return {
-    ...row,
-    change,
-    sampled: either('sampled'),
-    returnedPromise: either('returnedPromises'),
-    unfinished: either('unfinished'),
-  };
+  return { ...row, change, ...caveatsOfChange(row) };
 }
 
 function Compared({ comparison, labels }: { comparison: Answer<'compare'>; labels: string[] }): VNode {
@@ -130,17 +119,17 @@ function Compared({ comparison, labels }: { comparison: Answer<'compare'>; label
   return (
     <>
       <Notices of={[{ ...before, dropped: before.dropped + after.dropped }, after]} />
-      {Math.abs(commonChange) >= 0.1 && (
+      {Math.abs(commonChange) >= NOTABLE_COMMON_CHANGE && (
         <Notice tone="plain" title={`Most functions moved together, by about ${formatChange(commonChange)}.`}>
           That may be the machine, so the intervals reach that much further.
         </Notice>
       )}
       <Figures>
         <Figure label="Before" value={labels[0]}>
-          {countOf(before.runs, 'run')}, {countOf(before.calls, 'call')}
+          {sideSize(before)}
         </Figure>
         <Figure label="After" value={labels[1]}>
-          {countOf(after.runs, 'run')}, {countOf(after.calls, 'call')}
+          {sideSize(after)}
         </Figure>
         <Figure label="Slower" value={formatCount(count('slower'))} tone={count('slower') > 0 && 'critical'}>
           of {countOf(functions.length, 'function')}
@@ -158,11 +147,7 @@ function Compared({ comparison, labels }: { comparison: Answer<'compare'>; label
         tools={<SearchBox label="Search functions" />}
         sheet={sheet}
       >
-        {rows.length > 0 ? (
-          <PagedTable columns={COLUMNS} rows={rows} rowKey={keyOf} />
-        ) : (
-          <p class="nothing">No function matches the search.</p>
-        )}
+        <TableOrNone columns={COLUMNS} rows={rows} rowKey={keyOf} none="No function matches the search." />
         <CaveatNotes of={rows} />
         <footer>
           <p>

@@ -1,13 +1,13 @@
 import { formatDuration } from '@kronicler/text/duration';
 import { formatCount } from '@kronicler/text/figures';
 import { plain } from '@kronicler/text/plain-text';
-import { formatIsoTime } from '@kronicler/text/time';
 import type { VNode } from 'preact';
 import { linkTo } from '../data/address.ts';
 import type { Answer } from '../data/api.ts';
 import { useAnswer } from '../data/scope.ts';
-import { formatMoment } from '../data/times.ts';
+import { formatMoment, withIsoTimes } from '../data/times.ts';
 import { Await, Card } from '../parts/card.tsx';
+import { asideColumn } from '../parts/columns.tsx';
 import { Badge } from '../parts/labels.tsx';
 import { NoCalls } from '../parts/no-calls.tsx';
 import { Notices } from '../parts/notices.tsx';
@@ -18,14 +18,7 @@ type Run = Answer<'runs'>['runs'][number];
 const spanOf = ({ firstNs, lastNs }: Run): number => Number(BigInt(lastNs) - BigInt(firstNs));
 
 function labelColumn(key: 'service' | 'release' | 'host', title: string, from: Column<Run>['from']): Column<Run> {
-  return {
-    key,
-    title,
-    from,
-    kind: 'text',
-    cell: (run) => <span class="aside clip">{plain(run[key])}</span>,
-    order: (run) => run[key],
-  };
+  return { ...asideColumn<Run>(key, title, from, (run) => plain(run[key])), order: (run) => run[key] };
 }
 
 const COLUMNS: Column<Run>[] = [
@@ -66,12 +59,7 @@ const COLUMNS: Column<Run>[] = [
 
 function Loaded({ answer }: { answer: Answer<'runs'> }): VNode {
   const rows = answer.runs.toReversed();
-  const sheet = () =>
-    rows.map(({ startedNs, firstNs, lastNs, ...run }) => ({
-      ...run,
-      first: formatIsoTime(BigInt(firstNs)),
-      last: formatIsoTime(BigInt(lastNs)),
-    }));
+  const sheet = () => rows.map(({ startedNs, ...run }) => withIsoTimes(run));
   return (
     <>
       <Notices of={[answer]} />

@@ -10,11 +10,11 @@ import { useAnswer } from '../data/scope.ts';
 import { formatMoment } from '../data/times.ts';
 import type { Loaded } from '../data/use-loaded.ts';
 import { Await, Card } from '../parts/card.tsx';
-import { durationColumn, nameColumn } from '../parts/columns.tsx';
+import { asideColumn, durationColumn, nameColumn } from '../parts/columns.tsx';
 import { Segments } from '../parts/controls.tsx';
 import { Badge, CaveatBadges, labelOf, placeOf } from '../parts/labels.tsx';
 import { CaveatNotes, Notices } from '../parts/notices.tsx';
-import { type Column, Meter, PagedTable } from '../parts/table.tsx';
+import { type Column, Meter, PagedTable, TableOrNone } from '../parts/table.tsx';
 
 type SlowCall = Answer<'slowest'>['calls'][number];
 type Stall = Answer<'stalls'>['stalls'][number];
@@ -39,13 +39,7 @@ function callColumns(mostNs: number, ofOneFunction: boolean): Column<SlowCall>[]
     ? [{ ...start, kind: 'main', cell: started }]
     : [
         nameColumn(callLink),
-        {
-          key: 'context',
-          title: 'Context',
-          kind: 'text',
-          from: 'desktop',
-          cell: (call) => <span class="aside clip">{contextOf(call)}</span>,
-        },
+        asideColumn('context', 'Context', 'desktop', contextOf),
         { ...start, kind: 'text', from: 'tablet', cell: ({ startNs }) => formatMoment(startNs) },
       ];
   return [
@@ -61,13 +55,7 @@ function callColumns(mostNs: number, ofOneFunction: boolean): Column<SlowCall>[]
           </Badge>
         ),
     },
-    {
-      key: 'release',
-      title: 'Release',
-      kind: 'text',
-      from: 'laptop',
-      cell: ({ run }) => <span class="aside clip">{plain(run.release)}</span>,
-    },
+    asideColumn('release', 'Release', 'laptop', ({ run }) => plain(run.release)),
     {
       key: 'busy',
       title: 'Busy',
@@ -95,17 +83,14 @@ export function SlowCalls(props: {
       ...{ name, file, line, start: formatIsoTime(BigInt(startNs)), durationNs, selfNs, busyNs, error, weight },
       ...{ run: run.id, release: run.release, host: run.host, args: details?.args?.join(', ') },
     }));
+  const columns = callColumns(calls[0]?.durationNs, ofOneFunction);
   const rowKey = (call: SlowCall): string => String(calls.indexOf(call));
   return (
     <Card title="Slowest calls" hint="open one to see inside it" tools={tools} sheet={sheet}>
       <Await loaded={loaded}>
-        {() =>
-          calls.length === 0 ? (
-            <p class="nothing">No timed call is stored for this range.</p>
-          ) : (
-            <PagedTable columns={callColumns(calls[0].durationNs, ofOneFunction)} rows={calls} rowKey={rowKey} />
-          )
-        }
+        {() => (
+          <TableOrNone columns={columns} rows={calls} rowKey={rowKey} none="No timed call is stored for this range." />
+        )}
       </Await>
       <CaveatNotes of={calls} />
     </Card>
@@ -141,18 +126,12 @@ const STALL_COLUMNS: Column<Stall>[] = [
     cell: ({ startNs }) => formatMoment(startNs),
     order: ({ startNs }) => Number(startNs),
   },
-  {
-    key: 'thread',
-    title: 'Thread',
-    kind: 'text',
-    from: 'laptop',
-    cell: ({ run }) => (
-      <span class="aside clip">
-        {plain(run.host)}, pid {run.pid}
-        {run.threadId > 0 && `, worker ${run.threadId}`}
-      </span>
-    ),
-  },
+  asideColumn(
+    'thread',
+    'Thread',
+    'laptop',
+    ({ run }) => `${plain(run.host)}, pid ${run.pid}${run.threadId > 0 ? `, worker ${run.threadId}` : ''}`,
+  ),
   durationColumn('heldNs', 'Held for at least'),
 ];
 

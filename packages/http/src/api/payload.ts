@@ -1,6 +1,6 @@
 /** The page and the worker's code, as text. They are loaded on first use, by an import that bundlers can follow. */
 import { describeError } from '@kronicler/runtime/warning';
-import { Refusal } from '../ingest/refusal.ts';
+import { Refusal } from '../refusal.ts';
 
 export async function loadPayload(): Promise<typeof import('./embedded.generated.js')> {
   try {

@@ -4,7 +4,8 @@
  */
 import type { Worker } from 'node:worker_threads';
 import { describeError } from '@kronicler/runtime/warning';
-import { Refusal } from '../ingest/refusal.ts';
+import { Refusal } from '../refusal.ts';
+import { startWorker } from '../start-worker.ts';
 import type { BodyStream, Queries, Reply } from './exchange.ts';
 import { loadPayload } from './payload.ts';
 import type { Job, Outcome, WorkerSettings } from './worker-messages.ts';
@@ -112,16 +113,10 @@ export class QueryQueue implements Queries {
   private start(source: string): Worker {
     let worker: Worker;
     try {
-      worker = new (process.getBuiltinModule('node:worker_threads').Worker)(source, {
-        eval: true,
+      worker = startWorker(source, {
         name: 'kronicler queries',
         workerData: this.settings,
         resourceLimits: { maxOldGenerationSizeMb: MAX_HEAP_MB },
-        // With no arguments and no environment, the application's preloads do not run again.
-        execArgv: [],
-        env: {},
-        stdout: true,
-        stderr: true,
       });
     } catch (error) {
       throw new Refusal(503, `Queries need a worker thread, which could not start (${describeError(error)}).`);

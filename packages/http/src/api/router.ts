@@ -1,10 +1,9 @@
 /** Checks a request and sends it on. Routes are known by how the path ends, so the base path need not be. */
 import { describeError, warn } from '@kronicler/runtime/warning';
-import { Refusal } from '../ingest/refusal.ts';
+import { Refusal } from '../refusal.ts';
 import { type AccessRules, allowsHost, bearsToken, sessionCookie } from './access.ts';
 import { acceptsGzip, errorReply, type Incoming, type Queries, type Reply, type Router } from './exchange.ts';
 import { pageReply } from './page.ts';
-
 import { ROUTE_NAMES } from './route-names.ts';
 
 const SIGN_IN = 'api/sign-in';

@@ -1,6 +1,6 @@
 /** Answers on this thread, from a source that does its work elsewhere, such as a database server. For `kr serve`. */
 import type { Source } from '@kronicler/query';
-import { Refusal } from '../ingest/refusal.ts';
+import { Refusal } from '../refusal.ts';
 import type { Queries } from './exchange.ts';
 import { answer } from './worker/answerer.ts';
 import type { Job, Outcome, WorkerSettings } from './worker-messages.ts';

@@ -1,6 +1,6 @@
 /** Reads the bodies of batches, holding a bounded number of bytes between them. */
 import type { IncomingMessage } from 'node:http';
-import { Refusal } from './refusal.ts';
+import { Refusal } from '../refusal.ts';
 
 const BODY_TIMEOUT_MS = 30_000;
 const MIN_HELD_BYTES = 32 * 2 ** 20;

@@ -2,7 +2,7 @@
 import type { Batch } from '@kronicler/runtime/browser/wire';
 import { maskName } from '@kronicler/runtime/engine/details/secrets';
 import { PATH_RECURSIVE, PATH_TRUNCATED, ROW_ERROR, ROW_RETURNED_PROMISE } from '@kronicler/store/rows';
-import { Refusal } from './refusal.ts';
+import { Refusal } from '../refusal.ts';
 
 /** Twice what a page sends at most. */
 export const MAX_BATCH_ROWS = 16_384;

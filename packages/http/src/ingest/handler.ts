@@ -3,10 +3,10 @@ import { isEnabled, storeDir } from '@kronicler/config/environment';
 import { readRetention } from '@kronicler/config/retention';
 import { describeError, warn } from '@kronicler/runtime/warning';
 import { checkOptions, type OptionRules } from '../option-checks.ts';
+import { ACCEPTED, Refusal, type Verdict } from '../refusal.ts';
 import { BodyReader } from './body.ts';
 import { checkOrigin, isOrigin } from './origins.ts';
 import { RateLimit } from './rate-limit.ts';
-import { ACCEPTED, Refusal, type Verdict } from './refusal.ts';
 import { WorkerLink } from './worker-link.ts';
 
 export interface IngestOptions {

@@ -1,10 +1,10 @@
 /** Decodes batches and stores them, within the limits on names. It runs in the ingest worker. */
 import { describeError, warn } from '@kronicler/runtime/warning';
 import { createWriter, type WriterOptions } from '@kronicler/store/writing';
+import { ACCEPTED, Refusal, type Verdict } from '../refusal.ts';
 import { BrowserRun, keyOf } from './browser-run.ts';
 import { decodeBatch } from './decode.ts';
 import { Pages } from './pages.ts';
-import { ACCEPTED, Refusal, type Verdict } from './refusal.ts';
 
 export interface IntakeSettings {
   dir: string;

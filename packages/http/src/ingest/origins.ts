@@ -1,6 +1,6 @@
 /** Which pages may send batches. A batch is a simple request, which browsers send to any origin without asking. */
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { Refusal } from './refusal.ts';
+import { Refusal } from '../refusal.ts';
 
 const ALLOW_ORIGIN = 'access-control-allow-origin';
 

@@ -1,9 +1,10 @@
 /** The application thread's side of the ingest worker, which starts with the first batch. */
 import type { Worker } from 'node:worker_threads';
 import { describeError, warn } from '@kronicler/runtime/warning';
+import type { Verdict } from '../refusal.ts';
+import { startWorker } from '../start-worker.ts';
 import { ingestWorkerSource } from './embedded.generated.js';
 import type { IntakeSettings } from './intake.ts';
-import type { Verdict } from './refusal.ts';
 
 const UNAVAILABLE: Verdict = { status: 503, message: 'The ingest worker is not running. Try again later.' };
 const RESTART_DELAY_MS = 5000;
@@ -44,10 +45,7 @@ export class WorkerLink {
   private start(): Worker | undefined {
     if (performance.now() < this.notBeforeMs) return undefined;
     try {
-      const { Worker } = process.getBuiltinModule('node:worker_threads');
-      // With no arguments and no environment, the application's preloads do not run again.
-      const options = { eval: true, workerData: this.settings, execArgv: [], env: {}, stdout: true, stderr: true };
-      const worker = new Worker(ingestWorkerSource(), { ...options, name: 'kronicler ingest' });
+      const worker = startWorker(ingestWorkerSource(), { name: 'kronicler ingest', workerData: this.settings });
       let cause: unknown = 'it was terminated';
       worker.on('message', (verdict: Verdict) => {
         this.waiting.shift()?.(verdict);

@@ -11,7 +11,7 @@ import { Icon } from '../../parts/icon.tsx';
 import { labelOf } from '../../parts/labels.tsx';
 import { NoCalls } from '../../parts/no-calls.tsx';
 import { Notices } from '../../parts/notices.tsx';
-import { type Column, Meter, PagedTable } from '../../parts/table.tsx';
+import { type Column, Meter, TableOrNone } from '../../parts/table.tsx';
 import { Graph } from './graph.tsx';
 import { type Box, layOut, topOf } from './layout.ts';
 
@@ -61,11 +61,7 @@ function SelfTimes({ focus }: { focus: TreeNode }): VNode {
     rows.map(({ name, file, line, calls, selfNs, sampled }) => ({ name, file, line, calls, selfNs, sampled }));
   return (
     <Card title="Most self time" hint={`within ${focus.truncated ? 'the graph' : labelOf(focus.name)}`} sheet={sheet}>
-      {rows.length > 0 ? (
-        <PagedTable columns={columns} rows={rows} rowKey={keyOf} size={10} />
-      ) : (
-        <p class="nothing">No function here matches the search.</p>
-      )}
+      <TableOrNone columns={columns} rows={rows} rowKey={keyOf} size={10} none="No function here matches the search." />
     </Card>
   );
 }

@@ -9,7 +9,7 @@ import { Histogram } from '../../charts/histogram.tsx';
 import { type Line, SeriesChart } from '../../charts/series-chart.tsx';
 import { functionIn, functionLink, keyOf, useAddress } from '../../data/address.ts';
 import type { Answer } from '../../data/api.ts';
-import { formatRate, headlineCount } from '../../data/counts.ts';
+import { errorShare, formatRate, headlineCount } from '../../data/counts.ts';
 import { bucketOf, useAnswer, useScope, useThresholds } from '../../data/scope.ts';
 import { Await, Card, Figure, Figures } from '../../parts/card.tsx';
 import { describeRise, Health, levelOf, risesIn } from '../../parts/health.tsx';
@@ -54,7 +54,7 @@ function Headline({ stats }: { stats: FunctionStats }): VNode {
         {sampled ? `${headlineCount(timedCalls)} timed` : formatRate(calls, untilMs - sinceMs)}
       </Figure>
       <Figure label="Errors" value={headlineCount(errors)}>
-        {formatShare(errors / Math.max(1, calls))} of calls
+        {formatShare(errorShare(stats))} of calls
       </Figure>
       <Figure label="Mean" value={time('meanNs')}>
         deviation {time('stdDevNs')}

@@ -7,7 +7,7 @@ import type { Answer } from '../../data/api.ts';
 import type { Loaded } from '../../data/use-loaded.ts';
 import { Await, Card } from '../../parts/card.tsx';
 import { callsColumn, durationColumn, nameColumn } from '../../parts/columns.tsx';
-import { type Column, Meter, PagedTable } from '../../parts/table.tsx';
+import { type Column, Meter, TableOrNone } from '../../parts/table.tsx';
 
 const COLUMNS: Column<TreeNode>[] = [
   nameColumn(),
@@ -27,13 +27,7 @@ export function Relatives(props: { title: string; hint: string; none: string; tr
   return (
     <Card title={title} hint={hint} sheet={() => rows.map(({ children, ...figures }) => figures)}>
       <Await loaded={tree}>
-        {() =>
-          rows.length === 0 ? (
-            <p class="nothing">{none}</p>
-          ) : (
-            <PagedTable columns={COLUMNS} rows={rows} rowKey={keyOf} size={8} />
-          )
-        }
+        {() => <TableOrNone columns={COLUMNS} rows={rows} rowKey={keyOf} size={8} none={none} />}
       </Await>
     </Card>
   );

@@ -5,7 +5,7 @@ import { useMemo } from 'preact/hooks';
 import { CallsChart } from '../../charts/calls-chart.tsx';
 import { keyOf, linkTo, useAddress } from '../../data/address.ts';
 import type { Answer } from '../../data/api.ts';
-import { formatRate, headlineCount } from '../../data/counts.ts';
+import { errorShare, formatRate, headlineCount } from '../../data/counts.ts';
 import { bucketOf, useAnswer, useScope, useThresholds } from '../../data/scope.ts';
 import { Await, Figure, Figures } from '../../parts/card.tsx';
 import { levelOf, risesIn } from '../../parts/health.tsx';
@@ -44,7 +44,7 @@ function Headline({
       </Figure>
       <Figure label="Errors" value={headlineCount(errors)}>
         {errors > 0 ? (
-          <a href={linkTo('errors')}>{formatShare(errors / Math.max(1, calls))} of calls</a>
+          <a href={linkTo('errors')}>{formatShare(errorShare({ calls, errors }))} of calls</a>
         ) : (
           'no call failed'
         )}

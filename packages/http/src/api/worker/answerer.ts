@@ -2,7 +2,7 @@
 import { gzipSync } from 'node:zlib';
 import type { Source } from '@kronicler/query';
 import { describeError } from '@kronicler/runtime/warning';
-import { Refusal } from '../../ingest/refusal.ts';
+import { Refusal } from '../../refusal.ts';
 import type { Job, Outcome, WorkerSettings } from '../worker-messages.ts';
 import { Parameters } from './parameters.ts';
 import { ROUTES } from './routes.ts';

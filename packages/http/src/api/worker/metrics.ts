@@ -14,47 +14,31 @@ const countersOf = new WeakMap<Source, StoreCounters | SourceCounters>();
 
 const quoted = (value: string): string => `"${value.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`;
 
+const labelsOf = ({ service, file, name }: Counter): string =>
+  `service=${quoted(service)},file=${quoted(file)},function=${quoted(name)}`;
+
 function family(name: string, type: string, help: string, samples: string[]): string {
   return [`# HELP ${name} ${help}`, `# TYPE ${name} ${type}`, ...samples.map((sample) => name + sample), ''].join('\n');
 }
 
-function histogramSamples({ buckets, totalNs }: Counter, labels: string): string[] {
+function histogramSamples(counter: Counter): string[] {
+  const labels = labelsOf(counter);
   let calls = 0;
-  const samples = buckets.map((inBucket, index) => {
+  const samples = counter.buckets.map((inBucket, index) => {
     calls += inBucket;
     return `_bucket{${labels},le="${BOUNDS[index]}"} ${calls}`;
   });
-  return [...samples, `_sum{${labels}} ${totalNs / 1e9}`, `_count{${labels}} ${calls}`];
+  return [...samples, `_sum{${labels}} ${counter.totalNs / 1e9}`, `_count{${labels}} ${calls}`];
 }
 
-function exposition({ counters, dropped }: Counts): string {
+export function exposition({ counters, dropped }: Counts): string {
   const shown = counters.filter((counter) => counter.shown);
-  const each = (samplesOf: (counter: Counter, labels: string) => string | string[]): string[] =>
-    shown.flatMap((counter) =>
-      samplesOf(
-        counter,
-        `service=${quoted(counter.service)},file=${quoted(counter.file)},function=${quoted(counter.name)}`,
-      ),
-    );
+  const counts = (key: 'calls' | 'errors'): string[] => shown.map((each) => `{${labelsOf(each)}} ${each[key]}`);
+  const durationHelp = 'How long calls took. An estimate for a sampled function.';
   return [
-    family(
-      'kronicler_calls_total',
-      'counter',
-      'Calls, timed or not.',
-      each(({ calls }, labels) => `{${labels}} ${calls}`),
-    ),
-    family(
-      'kronicler_errors_total',
-      'counter',
-      'Calls that threw or rejected.',
-      each(({ errors }, labels) => `{${labels}} ${errors}`),
-    ),
-    family(
-      'kronicler_call_duration_seconds',
-      'histogram',
-      'How long calls took. An estimate for a sampled function.',
-      each(histogramSamples),
-    ),
+    family('kronicler_calls_total', 'counter', 'Calls, timed or not.', counts('calls')),
+    family('kronicler_errors_total', 'counter', 'Calls that threw or rejected.', counts('errors')),
+    family('kronicler_call_duration_seconds', 'histogram', durationHelp, shown.flatMap(histogramSamples)),
     family('kronicler_dropped_total', 'counter', 'Calls that no other metric counts.', [` ${dropped}`]),
   ].join('');
 }

@@ -1,5 +1,5 @@
 /** The bodies that clients are reading. Each holds files open, so they are few, and one that is not read is dropped. */
-import { Refusal } from '../../ingest/refusal.ts';
+import { Refusal } from '../../refusal.ts';
 
 const MAX_STREAMS = 4;
 const UNREAD_MS = 120_000;

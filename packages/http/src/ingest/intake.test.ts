@@ -1,10 +1,10 @@
-import { decodeBatch, MAX_BATCH_ROWS } from '@kronicler/http/ingest/decode';
-import { Intake } from '@kronicler/http/ingest/intake';
 import fc from 'fast-check';
 import { afterEach, beforeEach, expect, test } from 'vitest';
-import { makeFolder, removeFolder } from '../support/project.ts';
-import { bytesOf, sampleBatch } from './batches.ts';
-import { outline, readStore } from './read-store.ts';
+import { bytesOf, sampleBatch } from '../../../../test/http/batches.ts';
+import { outline, readStore } from '../../../../test/http/read-store.ts';
+import { makeFolder, removeFolder } from '../../../../test/support/project.ts';
+import { decodeBatch, MAX_BATCH_ROWS } from './decode.ts';
+import { Intake } from './intake.ts';
 
 let dir: string;
 let intake: Intake;

@@ -1,4 +1,4 @@
-/** An answer to a batch. */
+/** An answer to a batch or a query. */
 export interface Verdict {
   status: number;
   /** Why it was refused. It never repeats what the client sent. */
