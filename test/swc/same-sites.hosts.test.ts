@@ -93,12 +93,24 @@ test.concurrent('for globs and function patterns', async () => {
     fc
       .tuple(fc.array(fc.constantFrom(...folders), { maxLength: 2 }), fc.constantFrom(...names))
       .map((parts) => parts.flat().join('/'));
-  const folders = ['src', 'lib', '.hid', '[id]', '(shop)', 'v2', 'node_modules'];
+  const folders = ['src', 'lib', '.hid', '[id]', '[...all]', 'd', '(shop)', 'v2', 'node_modules'];
   const file = path(folders, ['a.ts', 'b.js', 'a.test.ts']);
   const wild = ['*', '**', '**', '{src,lib}', '@(src|v2)', '!(src)', 's?c', 'v[0-9]', 'v{1..3}', '[^s]*', '+([a-z])'];
   const glob = path(
     [...folders, ...wild],
-    ['**', '**', '*', 'src', '*.ts', '*.{js,ts}', '!(*.test).ts', 'a?(.test).ts'],
+    [
+      '**',
+      '**',
+      '*',
+      'src',
+      '*.ts',
+      '*.{js,ts}',
+      '!(*.test).ts',
+      'a?(.test).ts',
+      '**.ts',
+      '!(*.test).{js,ts}',
+      '*.[jt]s',
+    ],
   );
   const globs = fc
     .tuple(
@@ -109,7 +121,13 @@ test.concurrent('for globs and function patterns', async () => {
       ),
     )
     .map((pair) => pair.filter(Boolean));
-  const pattern = fc.subarray(['f', 'A.*', '*.#p', 'f#2', '**/a.ts#f*', 'src/*#A.m', './lib/**#*', 'A.\\*']);
+  const pattern = fc.oneof(
+    fc.subarray(['f', 'A.*', '*.#p', 'f#2', '**/a.ts#f*', 'src/*#A.m', './lib/**#*', 'A.\\*', '*.**m']),
+    fc.array(
+      glob.map((text) => `${text}#f*`),
+      { maxLength: 4 },
+    ),
+  );
   const rule = fc.record({ include: globs, functions: pattern, cpu: fc.boolean(), settle: fc.boolean() });
   const plugin = fc.record(
     {

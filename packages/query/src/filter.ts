@@ -1,4 +1,5 @@
 /** Which calls a question is about. Every part that is given must hold. */
+import { compileGlob, matchesName } from '@kronicler/config/glob';
 
 export interface FunctionId {
   /** Project-relative. Empty for a capture made by hand or imported. */
@@ -9,7 +10,7 @@ export interface FunctionId {
 export interface Filter {
   /** Any of these. `*` stands for any text, and nothing else is special, since names hold brackets and the like. */
   names?: string[];
-  /** Any of these: a glob (`*`, `**`, `?`, `{a,b}`), a folder, or the last parts of a path. */
+  /** Any of these: a glob, a folder, or the last parts of a path. */
   files?: string[];
   /** Any of exactly these. */
   functions?: FunctionId[];
@@ -39,21 +40,6 @@ export function functionKey({ file, name }: FunctionId): string {
   return `${file.length}:${file}${name}`;
 }
 
-/** Linear in the text for each part, however many stars the pattern has. */
-function matchesName(parts: string[], name: string): boolean {
-  if (parts.length === 1) return name === parts[0];
-  if (!name.startsWith(parts[0])) return false;
-  let at = parts[0].length;
-  for (const part of parts.slice(1, -1)) {
-    at = name.indexOf(part, at);
-    if (at < 0) return false;
-    at += part.length;
-  }
-  const last = parts[parts.length - 1];
-  return name.length - last.length >= at && name.endsWith(last);
-}
-
-const GLOB_TOKENS: Record<string, string> = { '**/': '(?:.*/)?', '**': '.*', '*': '[^/]*', '?': '[^/]' };
 const MAX_WILDCARDS = 8;
 
 function fileTest(given: string): (file: string) => boolean {
@@ -61,17 +47,15 @@ function fileTest(given: string): (file: string) => boolean {
   if ((glob.match(/\*+/g)?.length ?? 0) > MAX_WILDCARDS) {
     throw new RangeError(`The file pattern "${given}" has more than ${MAX_WILDCARDS} wildcards.`);
   }
-  const translate = (text: string): string =>
-    text.replace(/\{([^{}]*,[^{}]*)\}|\*\*\/|\*\*|\W/g, (token, choices?: string) =>
-      choices ? `(?:${choices.split(',').map(translate).join('|')})` : (GLOB_TOKENS[token] ?? `\\${token}`),
-    );
-  const source = translate(glob);
   // With a wildcard and a folder, it is a glob from the project's root. Otherwise it may name any part of a path.
-  const pattern = new RegExp(
-    /[*?]/.test(glob) && glob.includes('/') ? `^${source}(?:/|$)` : `(?:^|/)${source}(?:/|$)`,
-    's',
-  );
-  return (file) => file === given || pattern.test(file);
+  const placed = /[*?]/.test(glob) && glob.includes('/') ? glob : `**/${glob}`;
+  const [isFile, isInFolder] = [compileGlob(placed), compileGlob(`${placed}/**`)];
+  // Every segment lists a file again, once for each of its sites.
+  const known = new Map([[given, true]]);
+  return (file) => {
+    if (!known.has(file)) known.set(file, isFile(file) || isInFolder(file));
+    return known.get(file) === true;
+  };
 }
 
 export function functionTest({ names, files, functions }: Filter): (id: FunctionId) => boolean {

@@ -1,6 +1,6 @@
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import { compileFunctionPatterns, type LiteralOptions, type Settings } from '@kronicler/config';
-import picomatch from 'picomatch';
+import { compileGlob } from '@kronicler/config/glob';
 import { namesThrough, ProjectLinks } from './file-rules-links.ts';
 
 /** The settings, as they apply to one file. */
@@ -28,11 +28,11 @@ export function compileRules(settings: Settings): (path: string) => FileRules | 
   const links = new ProjectLinks(root);
   // `include` with `functions` is the first rule, and gives no options.
   const rules = [{ ...settings, options: {} }, ...settings.rules].map(({ include, functions, options }) => ({
-    list: include.map((glob) => compileGlob(glob, links)),
+    list: include.map((glob) => readGlob(glob, links)),
     wanted: compileFunctionPatterns(functions.length > 0 ? functions : ['*']),
     options,
   }));
-  const excludes = settings.exclude.map((glob) => compileGlob(glob, links));
+  const excludes = settings.exclude.map((glob) => readGlob(glob, links));
   const includes = rules.flatMap(({ list }) => list).filter(({ isNegated }) => !isNegated);
   const linkedBases = [...rules.flatMap(({ list }) => list), ...excludes].flatMap(({ base }) => links.at(base));
   const unwanted = compileFunctionPatterns(settings.excludeFunctions);
@@ -119,15 +119,15 @@ function fromLastDependencyFolder(path: string): string {
   return path.slice(Math.max(0, `/${path}`.lastIndexOf(`/${DEPENDENCIES}`)));
 }
 
-function compileGlob(written: string, links: ProjectLinks): Glob {
+function readGlob(written: string, links: ProjectLinks): Glob {
   const glob = normaliseGlob(isNegated(written) ? written.slice(1) : written, links);
   // A folder stands for everything in it.
-  const isMatch = picomatch([glob, `${glob}/**`], { dot: true, windows: false });
+  const tests = [glob, `${glob}/**`].map((text) => compileGlob(text, { selectsSources: true }));
   return {
     written,
     isNegated: isNegated(written),
-    base: picomatch.scan(glob, { unescape: true }).base,
-    matches: (name) => isMatch(name),
+    base: glob.replace(/(^|\/)[^/]*([*?{|]|(?<!\\)\[|[+@!]\().*/s, '').replaceAll('\\', ''),
+    matches: (name) => tests.some((test) => test(name)),
   };
 }
 
@@ -136,7 +136,5 @@ function normaliseGlob(glob: string, links: ProjectLinks): string {
   // A backslash is a Windows separator, unless it escapes a bracket.
   const slashed = named.replace(/\\(?![[\]()])/g, '/');
   const trimmed = slashed.replace(/^(\.\/)+|\/+$/g, '');
-  if (trimmed === '' || trimmed === '.') return '**';
-  // Bare parentheses are folder names, as in `app/(shop)/**`, unless they hold alternatives.
-  return fromLastDependencyFolder(trimmed).replace(/(?<![\\?*+@!])\(([^()|]*)\)/g, '\\($1\\)');
+  return trimmed === '' || trimmed === '.' ? '**' : fromLastDependencyFolder(trimmed);
 }

@@ -15,13 +15,15 @@ test.each([
   ['./src/a.ts#step#2', 'src/a.ts', 'step#2', true],
   ['src/*.ts#*', 'src/deep/a.ts', 'f', false],
   ['src/**/*.ts#*', 'src/a.ts', 'f', true],
+  ['src/*.{js,ts}#f', 'src/a.ts', 'f', true],
+  ['app/[id]/page.tsx#Cart.[Symbol.iterator]', 'app/[id]/page.tsx', 'Cart.[Symbol.iterator]', true],
   ['app.use("\\*")', 'a.ts', 'app.use("/x")', false],
 ])('%s on %s and %s is %s', (pattern, file, name, expected) => {
   expect(matches(pattern, file, name)).toBe(expected);
 });
 
 test('the entry written for a function matches it and no other', () => {
-  const text = fc.string({ unit: fc.constantFrom(...'a2#*\\. /('), minLength: 1, maxLength: 5 });
+  const text = fc.string({ unit: fc.constantFrom(...'a2#*\\. /()[]{},?!+|'), minLength: 1, maxLength: 5 });
   const id = fc.record({ file: text.map((stem) => `x${stem}.ts`), name: text });
   const property = fc.property(id, id, (one, other) => {
     const isSame = one.file === other.file && one.name === other.name;

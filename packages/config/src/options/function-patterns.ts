@@ -1,7 +1,5 @@
-/**
- * Entries of `functions`, `excludeFunctions` and `settle`: `NAME` or `FILE#NAME`. Names hold brackets, braces and
- * question marks, so `*` is the only wildcard. A backslash makes the next character literal.
- */
+/** Entries of `functions`, `excludeFunctions` and `settle`: `NAME`, or `FILE#NAME` where `FILE` is a glob. */
+import { compileGlob, matchesName } from '../glob.ts';
 
 /** The first `#` that is not escaped, does not start a private name and is not a twin's number. */
 const FILE_AND_NAME = /^((?:\\.|[^\\])*?(?:\\.|[^\\. ]))#(?!\d+$)(.+)$/s;
@@ -13,31 +11,27 @@ export interface FunctionId {
 
 /** The entry that matches this one function and no other. */
 export function patternFor({ file, name }: FunctionId): string {
-  return `${file.replace(/[\\*#]/g, '\\$&')}#${name.replace(/[\\*]|^\d/g, '\\$&')}`;
+  return `${file.replace(/[\\*#?{|]|(?<=[^/[])\[|(?<=[+@!])\(/g, '\\$&')}#${name.replace(/[\\*]|^\d/g, '\\$&')}`;
 }
 
 /** Compiles entries into a test that is first given a file, and then each name in it. */
 export function compileFunctionPatterns(patterns: readonly string[]): (file: string) => (name: string) => boolean {
   const compiled = patterns.map((pattern) => {
     const [, file, name = pattern] = FILE_AND_NAME.exec(pattern) ?? [];
-    return {
-      file: file === undefined ? undefined : toRegExp(file.replace(/^\.\//, ''), FILE_WILDCARDS),
-      name: toRegExp(name, NAME_WILDCARDS),
-    };
+    return { file: file === undefined ? undefined : compileGlob(file.replace(/^\.\//, '')), name: partsOf(name) };
   });
   return (file) => {
-    const here = compiled.filter((pattern) => pattern.file?.test(file) ?? true);
-    return (name) => here.some((pattern) => pattern.name.test(name));
+    const here = compiled.filter((pattern) => pattern.file?.(file) ?? true);
+    return (name) => here.some((pattern) => matchesName(pattern.name, name));
   };
 }
 
-const FILE_WILDCARDS: Record<string, string> = { '*': '[^/]*', '**': '.*', '**/': '(?:.*/)?' };
-const NAME_WILDCARDS: Record<string, string> = { '*': '.*', '**': '.*', '**/': '.*/' };
-
-function toRegExp(pattern: string, wildcards: Record<string, string>): RegExp {
-  const source = pattern.replace(/\\.|\*\*\/?|\W/gs, (token) => {
-    const literal = token[token.length - 1];
-    return wildcards[token] ?? (/\w/.test(literal) ? literal : `\\${literal}`);
-  });
-  return new RegExp(`^${source}$`, 's');
+/** The text between the stars. A backslash makes the next character literal. */
+function partsOf(name: string): string[] {
+  const parts = [''];
+  for (const [token, character] of name.matchAll(/\\?(.)/gs)) {
+    if (token === '*') parts.push('');
+    else parts[parts.length - 1] += character;
+  }
+  return parts;
 }

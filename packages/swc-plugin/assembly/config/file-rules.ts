@@ -1,5 +1,5 @@
 /** The settings as they apply to one file, by the rules of packages/transform. */
-import { BACKSLASH, isOneOf, OPEN_PARENTHESIS } from '../characters';
+import { BACKSLASH, isOneOf } from '../characters';
 import { NamePatterns } from './function-patterns';
 import { matchesGlob } from './glob';
 import { isAbsolute, relative } from './paths';
@@ -104,7 +104,7 @@ function matchesAny(globs: string[], root: string, file: string): bool {
   for (let index = 0; index < globs.length; index++) {
     const glob = normaliseGlob(globs[index], root);
     // A folder stands for everything in it.
-    if (matchesGlob(glob, file) || matchesGlob(`${glob}/**`, file)) return true;
+    if (matchesGlob(glob, file, true) || matchesGlob(`${glob}/**`, file, true)) return true;
   }
   return false;
 }
@@ -113,7 +113,7 @@ function normaliseGlob(glob: string, root: string): string {
   let text = withSlashes(isAbsolute(glob) ? relative(root, glob) : glob);
   while (text.startsWith('./')) text = text.slice(2);
   while (text.endsWith('/')) text = text.slice(0, -1);
-  return text === '' || text === '.' ? '**' : escapeFolderParentheses(fromLastDependencyFolder(text));
+  return text === '' || text === '.' ? '**' : fromLastDependencyFolder(text);
 }
 
 /** A backslash is a Windows separator, unless it escapes a bracket. */
@@ -124,16 +124,4 @@ function withSlashes(glob: string): string {
     text += isSeparator ? '/' : glob.charAt(at);
   }
   return text;
-}
-
-/** Bare parentheses are folder names, as in `app/(shop)/**`, unless they hold alternatives. */
-function escapeFolderParentheses(glob: string): string {
-  for (let open = 0; open < glob.length; open++) {
-    if (glob.charCodeAt(open) !== OPEN_PARENTHESIS || isOneOf(glob.charCodeAt(open - 1), '\\?*+@!')) continue;
-    let close = open + 1;
-    while (close < glob.length && !isOneOf(glob.charCodeAt(close), '()|')) close++;
-    if (glob.charAt(close) !== ')') continue;
-    return `${glob.slice(0, open)}\\${glob.slice(open, close)}\\)${escapeFolderParentheses(glob.slice(close + 1))}`;
-  }
-  return glob;
 }

@@ -1,39 +1,36 @@
-/**
- * Globs as picomatch reads them with `dot: true`: `*`, `**`, `?`, classes, braces and extglobs. Matching follows every
- * position that the glob can have reached at once, so it never backtracks.
- */
-import {
-  BACKSLASH,
-  CLOSE_PARENTHESIS,
-  isDigit,
-  isOneOf,
-  isSpace,
-  isWordCharacter,
-  OPEN_PARENTHESIS,
-  SLASH,
-  STAR,
-} from '../characters';
-import { expandBraces } from './glob-braces';
+/** Globs and name patterns, by the rules of packages/config's `glob.ts`. */
+import { BACKSLASH, isDigit, isOneOf, isSpace, isWordCharacter, SLASH, STAR } from '../characters';
 
 /** For each length of the path's start, whether it is matched. */
 type Positions = bool[];
 
-export function matchesGlob(glob: string, path: string): bool {
-  if (glob === path) return true;
-  const globs = expandBraces(glob);
-  for (let index = 0; index < globs.length; index++) {
-    let text = globs[index];
-    while (text.includes('/**/**/') || text.endsWith('/**/**')) text = text.replace('/**/**', '/**');
-    const matcher = new Matcher(text, path);
-    if (matcher.follow(0, text.length, matcher.only(0))[path.length]) return true;
+const NO_MARKS: i32[] = [];
+
+export function matchesGlob(glob: string, path: string, selectsSources: bool): bool {
+  const matcher = new Matcher(glob, path, selectsSources);
+  return matcher.follow(0, glob.length, matcher.only(0), false)[path.length];
+}
+
+/** Whether `name` is `parts` with any text between them. It allocates nothing, as memory is never freed. */
+export function matchesName(parts: string[], name: string): bool {
+  if (parts.length === 1) return name === parts[0];
+  if (!name.startsWith(parts[0])) return false;
+  let at = parts[0].length;
+  for (let index = 1; index < parts.length - 1; index++) {
+    if (parts[index] === '') continue;
+    at = name.indexOf(parts[index], at);
+    if (at < 0) return false;
+    at += parts[index].length;
   }
-  return false;
+  const last = parts[parts.length - 1];
+  return name.length - last.length >= at && name.endsWith(last);
 }
 
 class Matcher {
   constructor(
     private glob: string,
     private path: string,
+    private selectsSources: bool,
   ) {}
 
   only(position: i32): Positions {
@@ -42,32 +39,27 @@ class Matcher {
     return positions;
   }
 
-  /** Where the glob's text from `start` to `end` leads from `from`. */
-  follow(start: i32, end: i32, from: Positions): Positions {
+  /** Where the glob's text from `start` to `end` leads from `from`. `isPlain` reads classes and groups as text. */
+  follow(start: i32, end: i32, from: Positions, isPlain: bool): Positions {
     const glob = this.glob;
     let reached = from;
     for (let at = start; at < end && reached.includes(true); ) {
       const code = glob.charCodeAt(at);
-      const open = isOneOf(code, '?*+@!') ? at + 1 : at;
-      const groupEnd = this.endOfGroup(open, end);
-      const classEnd = this.endOfClass(at, end);
-      if (groupEnd > 0) {
-        reached = this.group(code, open + 1, groupEnd - 1, reached);
-        at = groupEnd;
-      } else if (code === SLASH && at + 3 === glob.length && this.isGlobstar(at + 1)) {
-        // `a/**` also matches `a`, unless that ends in a star.
-        const inside = this.folders(this.literal('/', reached), true);
-        return glob.charCodeAt(at - 1) === STAR ? inside : merge(inside, reached);
-      } else if (this.isGlobstar(at)) {
-        reached = this.folders(reached, at + 2 === glob.length);
-        at += 3;
+      const marks = isPlain ? NO_MARKS : this.marksOfGroup(at, end);
+      const close = marks.length > 0 ? marks[marks.length - 1] : isPlain ? 0 : this.closeOfClass(at, end);
+      if (close > 0) {
+        const special =
+          marks.length > 0 ? this.group(at, marks, reached) : this.characterClass(glob.slice(at + 1, close), reached);
+        reached = merge(special, this.follow(at, close + 1, reached, true));
+        at = close + 1;
+      } else if (this.selectsSources && at + 3 === glob.length && glob.endsWith('/**') && !glob.endsWith('*/**')) {
+        reached = merge(this.wildcard('**', this.literal('/', reached)), reached);
+        at = end;
       } else if (code === STAR) {
-        reached = this.withinName(reached);
-        at++;
-      } else if (classEnd > 0) {
-        reached = this.characterClass(glob.slice(at + 1, classEnd - 1), reached);
-        at = classEnd;
-      } else if (glob.charAt(at) === '?') {
+        const token = glob.startsWith('**/', at) ? '**/' : glob.startsWith('**', at) ? '**' : '*';
+        reached = this.wildcard(token, reached);
+        at += token.length;
+      } else if (isOneOf(code, '?')) {
         reached = this.characterClass('^/', reached);
         at++;
       } else {
@@ -82,32 +74,36 @@ class Matcher {
     return new Array<bool>(this.path.length + 1);
   }
 
-  private isGlobstar(at: i32): bool {
+  /** The positions of a group's opening mark, its separators and its closing mark. Empty if no group starts here. */
+  private marksOfGroup(start: i32, end: i32): i32[] {
     const glob = this.glob;
-    const startsName = at === 0 || glob.charCodeAt(at - 1) === SLASH;
-    return startsName && glob.startsWith('**', at) && (at + 2 === glob.length || glob.charCodeAt(at + 2) === SLASH);
-  }
-
-  /** The position after the parenthesis that closes one at `open`, or 0. */
-  private endOfGroup(open: i32, end: i32): i32 {
-    if (this.glob.charCodeAt(open) !== OPEN_PARENTHESIS) return 0;
-    for (let at = open, depth = 0; at < end; at++) {
-      const code = this.glob.charCodeAt(at);
+    const open = isOneOf(glob.charCodeAt(start), '?*+@!') && glob.startsWith('(', start + 1) ? start + 1 : start;
+    if (!isOneOf(glob.charCodeAt(open), '({')) return NO_MARKS;
+    const signs = glob.charAt(open) === '{' ? '{,}' : '(|)';
+    const marks = [open];
+    for (let at = open + 1, depth = 0; at < end; at++) {
+      const code = glob.charCodeAt(at);
       if (code === BACKSLASH) at++;
-      else if (code === OPEN_PARENTHESIS) depth++;
-      else if (code === CLOSE_PARENTHESIS && --depth === 0) return at + 1;
+      else if (code === signs.charCodeAt(0)) depth++;
+      else if (code === signs.charCodeAt(1) && depth === 0) marks.push(at);
+      else if (code === signs.charCodeAt(2) && depth-- === 0) {
+        marks.push(at);
+        const isRange = signs === '{,}' && glob.slice(open, at).includes('..');
+        return open > start || marks.length > 2 || isRange ? marks : NO_MARKS;
+      }
     }
-    return 0;
+    return NO_MARKS;
   }
 
-  /** The position after the bracket that closes one at `open`, or 0. */
-  private endOfClass(open: i32, end: i32): i32 {
+  /** The position of the bracket that closes a class at `open`, or 0. */
+  private closeOfClass(open: i32, end: i32): i32 {
     const glob = this.glob;
-    if (glob.charAt(open) !== '[') return 0;
+    if (!glob.startsWith('[', open)) return 0;
+    const mayBeRoute = !this.selectsSources && (open === 0 || isOneOf(glob.charCodeAt(open - 1), '/['));
     for (let at = open + 1; at < end; at++) {
       if (glob.charCodeAt(at) === BACKSLASH) at++;
       else if (glob.startsWith('[:', at) && glob.includes(':]', at)) at = glob.indexOf(':]', at) + 1;
-      else if (glob.charAt(at) === ']' && at > open + 1) return at + 1;
+      else if (glob.charAt(at) === ']' && at > open + 1) return mayBeRoute && glob.charCodeAt(at + 1) !== STAR ? 0 : at;
     }
     return 0;
   }
@@ -120,83 +116,66 @@ class Matcher {
     return reached;
   }
 
-  /** No wildcard enters `..`, so that `**` stays inside the project. */
-  private startsParent(at: i32): bool {
-    return (at === 0 || this.path.charCodeAt(at - 1) === SLASH) && this.path.startsWith('../', at);
-  }
-
-  private withinName(from: Positions): Positions {
+  private wildcard(token: string, from: Positions, mayLeave: bool = false): Positions {
     const reached = this.none();
     let isOpen = false;
     for (let at = 0; at < reached.length; at++) {
-      if (this.path.charCodeAt(at - 1) === SLASH) isOpen = false;
-      if (from[at] && !this.startsParent(at)) isOpen = true;
-      reached[at] = isOpen;
+      const startsName = at === 0 || this.path.charCodeAt(at - 1) === SLASH;
+      // No star enters `..`, so that `**` stays inside the project.
+      const isBarred = this.selectsSources && !mayLeave && startsName && this.path.startsWith('../', at);
+      if (token === '*') reached[at] = (from[at] && !isBarred) || (isOpen && !startsName);
+      else reached[at] = from[at] || (isOpen && (token === '**' || startsName));
+      isOpen = token === '*' ? reached[at] : (isOpen || from[at]) && !isBarred;
     }
     return reached;
   }
 
-  /** Any number of whole folders, and with `toEnd` a file's name too. */
-  private folders(from: Positions, toEnd: bool): Positions {
-    const reached = this.none();
-    let isOpen = false;
-    for (let at = 0; at < reached.length; at++) {
-      reached[at] = from[at] || (isOpen && (toEnd || this.path.charCodeAt(at - 1) === SLASH));
-      isOpen = (isOpen || from[at]) && !this.startsParent(at);
-    }
-    return reached;
-  }
-
-  /** A plain class also matches its own text, so that `app/[id]/**` finds a Next.js route. */
   private characterClass(members: string, from: Positions): Positions {
     const isNegated = members.startsWith('^');
-    let isPlain = true;
-    for (let at = 0; at < members.length; at++) if (isOneOf(members.charCodeAt(at), '-*+?.^$(|){}[]')) isPlain = false;
-    const reached = isPlain ? this.literal(`[${members}]`, from) : this.none();
+    const reached = this.none();
     for (let at = 0; at < this.path.length; at++) {
       const code = this.path.charCodeAt(at);
-      if (from[at] && code !== SLASH && isInClass(code, members, isNegated ? 1 : 0) !== isNegated)
-        reached[at + 1] = true;
+      reached[at + 1] = from[at] && code !== SLASH && isInClass(code, members, isNegated ? 1 : 0) !== isNegated;
     }
     return reached;
   }
 
-  private group(operator: i32, start: i32, end: i32, from: Positions): Positions {
-    if (isOneOf(operator, '!')) return this.withinName(this.whereAbsent(start, end, from));
-    const reached = this.alternatives(start, end, from);
+  private group(start: i32, marks: i32[], from: Positions): Positions {
+    const operator = this.glob.charCodeAt(start);
+    const inside = this.glob.slice(marks[0] + 1, marks[marks.length - 1]);
+    if (isOneOf(operator, '{') && marks.length === 2)
+      return this.characterClass(inside.split('..').sort().join('-'), from);
+    if (isOneOf(operator, '!')) return this.allBut(marks, inside, from);
+    const reached = this.alternatives(marks, from);
     let grew = isOneOf(operator, '*+');
     while (grew) {
       const before = countOf(reached);
-      grew = countOf(merge(reached, this.alternatives(start, end, reached))) > before;
+      grew = countOf(merge(reached, this.alternatives(marks, reached))) > before;
     }
     return isOneOf(operator, '?*') ? merge(reached, from) : reached;
   }
 
-  private alternatives(start: i32, end: i32, from: Positions): Positions {
+  private alternatives(marks: i32[], from: Positions): Positions {
     const reached = this.none();
-    for (let at = start, choiceStart = start; at <= end; at++) {
-      if (at === end || this.glob.charAt(at) === '|') {
-        merge(reached, this.follow(choiceStart, at, from));
-        choiceStart = at + 1;
-      } else if (this.glob.charCodeAt(at) === BACKSLASH) at++;
-      else at = max(at, this.endOfGroup(at, end) - 1);
-    }
+    for (let at = 1; at < marks.length; at++) merge(reached, this.follow(marks[at - 1] + 1, marks[at], from, false));
     return reached;
   }
 
-  /** `!(x)` rules out a name that starts with `x`; at the glob's end, only one that is `x`. */
-  private whereAbsent(start: i32, end: i32, from: Positions): Positions {
-    const rest = this.glob.slice(end + 1);
-    const takesExtension =
-      this.glob.slice(start, end).includes('*') && rest.lastIndexOf('.') === 0 && !rest.includes('/');
+  /** `!(x)` rules out a name that starts with `x`; at the glob's end, or if `x` holds a folder, only one that is `x`. */
+  private allBut(marks: i32[], inside: string, from: Positions): Positions {
+    const end = marks[marks.length - 1] + 1;
+    const rest = this.glob.slice(end);
+    let takesExtension = inside.includes('*') && rest.length > 1 && rest.startsWith('.');
+    for (let at = 1; at < rest.length; at++) if (isOneOf(rest.charCodeAt(at), '\\/.!')) takesExtension = false;
+    const isWhole = rest === '' || (inside.includes('/') && !takesExtension);
     const absent = this.none();
     for (let at = 0; at < from.length; at++) {
       if (!from[at]) continue;
-      let found = this.alternatives(start, end, this.only(at));
-      if (takesExtension) found = this.follow(end + 1, this.glob.length, found);
-      absent[at] = rest === '' ? !found[this.path.length] : !found.includes(true);
+      let found = this.alternatives(marks, this.only(at));
+      if (takesExtension) found = this.follow(end, this.glob.length, found, false);
+      absent[at] = isWhole ? !found[this.path.length] : !found.includes(true);
     }
-    return absent;
+    return inside.includes('/') ? this.wildcard('**', absent) : this.wildcard('*', absent, true);
   }
 }
 
