@@ -205,8 +205,8 @@ const read = (row) => rowText(row, row.startNs, row.error + row.returnedPromise 
 async function expectEverything(source, store, random, filters) {
   expect(await countRows(source)).toBe(store.calls.length);
   const index = random.below(store.calls.length);
-  expect(read(await fetchRow(source, index))).toBe(written(store.calls[index]));
-  expect(await fetchRow(source, store.calls.length)).toBeUndefined();
+  expect(read(fetchRow(source, index))).toBe(written(store.calls[index]));
+  expect(fetchRow(source, store.calls.length)).toBeUndefined();
   expect(sum((await runs(source)).runs, (run) => run.timedCalls)).toBe(store.calls.length);
   for (const { run, functions } of (await statsByRun(source)).runs) {
     expect(sum(functions, (found) => found.timedCalls)).toBe(select(store, { run }).calls.length);

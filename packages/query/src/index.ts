@@ -1,7 +1,7 @@
 export { StoreError } from '@kronicler/store/reading';
 export type * from './answers.ts';
 export { type Filter, type FunctionId, functionKey } from './filter.ts';
-export { statsNow, treeNow } from './local/questions.ts';
+export { fetchRow, statsNow, treeNow } from './local/questions.ts';
 export { type LocalSource, openStore } from './local/source.ts';
 export * from './questions.ts';
 export { rowOf } from './row.ts';

@@ -5,7 +5,6 @@ import type {
   FunctionStats,
   Notices,
   Percentiles,
-  Row,
   Runs,
   Series,
   SeriesOptions,
@@ -19,7 +18,6 @@ import type {
   Tree,
 } from './answers.ts';
 import type { Filter, FunctionId } from './filter.ts';
-import { rowOf } from './row.ts';
 import type { Source } from './source.ts';
 import { finishSeries, roundBucketNs, seriesGrouping } from './statistics/series.ts';
 import { finishSlowest, slowestSettings } from './statistics/slowest.ts';
@@ -158,14 +156,6 @@ export async function errors(source: Source, filter: Filter = {}): Promise<Error
     withoutDetails: Math.max(0, (counted.groups[0]?.errors ?? 0) - withDetails),
     notices: mergeNotices(notices, counted.notices),
   };
-}
-
-/** Undefined past the last row, and in a damaged block. */
-export async function fetchRow(source: Source, index: number): Promise<Row | undefined> {
-  for await (const chunk of (await source.rows({}, { fromIndex: index, limit: 1 })).chunks) {
-    if (chunk.index[0] === index) return rowOf(chunk, 0);
-  }
-  return undefined;
 }
 
 export async function countRows(source: Source): Promise<number> {

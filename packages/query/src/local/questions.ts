@@ -1,6 +1,8 @@
 /** The questions that the toolkit asks without awaiting. */
-import type { Stats, StatsOptions, Tree } from '../answers.ts';
+
+import type { Row, Stats, StatsOptions, Tree } from '../answers.ts';
 import type { Filter } from '../filter.ts';
+import { rowOf } from '../row.ts';
 import { finishStats, statsGrouping } from '../statistics/stats.ts';
 import { finishTree } from '../statistics/tree.ts';
 import type { LocalSource } from './source.ts';
@@ -11,4 +13,10 @@ export function statsNow(source: LocalSource, filter: Filter = {}, options: Stat
 
 export function treeNow(source: LocalSource, filter: Filter = {}): Tree {
   return finishTree(source.paths(filter), filter);
+}
+
+/** Undefined past the last row, and in a damaged block. */
+export function fetchRow(source: LocalSource, index: number): Row | undefined {
+  const [chunk] = source.rows({}, { fromIndex: index, limit: 1 }).chunks;
+  return chunk?.index[0] === index ? rowOf(chunk, 0) : undefined;
 }

@@ -4,8 +4,6 @@ import type { FunctionLabel, Tree, TreeNode } from '../answers.ts';
 import { type Filter, functionKey, functionTest, selectsFunctions } from '../filter.ts';
 import type { PathSums, Paths } from '../source.ts';
 
-export { PATH_RECURSIVE };
-
 const UNKNOWN_CALLERS = { name: '(callers unknown)', file: '', line: 0 };
 
 interface Draft extends TreeNode {

@@ -1,5 +1,6 @@
 /** The page's sites and call paths. Like all that a probe reaches, it calls no method that a page could have patched. */
-import { PATH_RECURSIVE, PATH_TRUNCATED } from '@kronicler/store/rows';
+import { PATH_TRUNCATED } from '@kronicler/store/rows';
+import { foldedPath, type LinkedPath } from '../recursion.ts';
 
 export interface Site {
   /** Its file and name, which is also its key among a path's children. */
@@ -21,12 +22,7 @@ export interface Site {
   truncated?: Path;
 }
 
-export interface Path {
-  parent?: Path;
-  site?: Site;
-  flags: number;
-  children: Record<string, Path | undefined>;
-}
+export type Path = LinkedPath<Site>;
 
 const MAX_PATHS = 4096;
 
@@ -53,7 +49,6 @@ export const findSite = (file: string, name: string): Site => {
   return sites[key];
 };
 
-/** As on the server, one recursive call made from another becomes its sibling, so recursion takes few paths. */
 export const childPath = (caller: Path, site: Site): Path => {
   let path = caller.children[site._key];
   if (path) return path;
@@ -62,12 +57,7 @@ export const childPath = (caller: Path, site: Site): Path => {
     return site.truncated;
   }
   paths++;
-  let flags = 0;
-  for (let above: Path | undefined = caller; above; above = above.parent) {
-    if (above.site === site) flags = PATH_RECURSIVE;
-  }
-  // A site that is on a recursive caller's path is on that of the caller's parent too, so this sibling is recursive.
-  path = flags & caller.flags ? childPath(caller.parent as Path, site) : { parent: caller, site, flags, children: {} };
+  path = foldedPath(caller, site, childPath);
   caller.children[site._key] = path;
   return path;
 };

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { type LocalSource, openStore, type Row, rowOf, type Stats, statsNow } from '@kronicler/query';
+import { fetchRow, type LocalSource, openStore, type Row, rowOf, type Stats, statsNow } from '@kronicler/query';
 import { describeArguments } from '@kronicler/runtime/engine/details/describe-call';
 import { defaultStoreDir } from '@kronicler/runtime/manual/direct-writer';
 import { flushManualCaptures, ManualCaptures } from './manual-captures.ts';
@@ -61,10 +61,7 @@ export class Database {
       throw new RangeError(`An index must be a whole number from 0, but is ${inspect(index, BRIEFLY)}.`);
     }
     flushManualCaptures();
-    for (const chunk of this.#source.rows({}, { fromIndex: index, limit: 1 }).chunks) {
-      if (chunk.index[0] === index) return rowOf(chunk, 0);
-    }
-    return undefined;
+    return fetchRow(this.#source, index);
   }
 
   /** Every row, one at a time, in flat memory. */

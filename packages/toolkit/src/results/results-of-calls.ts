@@ -1,10 +1,12 @@
 /** Statistics and a tree from calls in memory, finished by the same code as the store's. */
+
 import type { FunctionLabel, Group, PathSums } from '@kronicler/query';
 import { functionKey } from '@kronicler/query/filter';
 import { PERMILLE, rankOf } from '@kronicler/query/statistics/percentiles';
 import { finishStats } from '@kronicler/query/statistics/stats';
-import { finishTree, PATH_RECURSIVE } from '@kronicler/query/statistics/tree';
+import { finishTree } from '@kronicler/query/statistics/tree';
 import type { Call } from '@kronicler/runtime';
+import { foldedPath, type LinkedPath } from '@kronicler/runtime/recursion';
 import type { Results } from './results.ts';
 
 const labelOf = ({ name, file, line }: Call): FunctionLabel => ({ name, file, line, marked: false });
@@ -33,34 +35,28 @@ function groupOf(calls: Call[]): Group {
   };
 }
 
-interface CallPath {
-  parent: number;
-  key: string;
-  flags: number;
-  calls: Call[];
+type Path = LinkedPath<string>;
+
+function childPath(caller: Path, key: string): Path {
+  caller.children[key] ??= foldedPath(caller, key, childPath);
+  return caller.children[key];
 }
 
-/** A call whose caller is not among `calls` is a root. Recursion is folded as the runtime folds it. */
+/** A call whose caller is not among `calls` is a root. */
 function pathsOf(calls: Call[]): PathSums[] {
-  const paths: CallPath[] = [];
-  const known = new Map<string, number>();
-  const pathOfCall = new Map<number, number>();
+  const top: Path = { flags: 0, children: {} };
+  const paths = new Map<Path, { index: number; calls: Call[] }>();
+  const pathOfCall = new Map<number, Path>();
   for (const call of calls.toSorted((a, b) => a.id - b.id)) {
-    const key = functionKey(call);
-    let parent = pathOfCall.get(call.parentId) ?? -1;
-    let flags = 0;
-    for (let above = parent; above >= 0; above = paths[above].parent)
-      if (paths[above].key === key) flags = PATH_RECURSIVE;
-    if (flags && paths[parent].flags) parent = paths[parent].parent;
-    const place = `${parent} ${flags} ${key}`;
-    const path = known.get(place) ?? paths.push({ parent, key, flags, calls: [] }) - 1;
-    known.set(place, path);
+    const path = childPath(pathOfCall.get(call.parentId) ?? top, functionKey(call));
+    const entry = paths.get(path) ?? { index: paths.size, calls: [] };
+    paths.set(path, entry);
     pathOfCall.set(call.id, path);
-    paths[path].calls.push(call);
+    entry.calls.push(call);
   }
-  return paths.map(({ parent, flags, calls }) => ({
+  return Array.from(paths, ([{ parent = top, flags }, { calls }]) => ({
     ...sumsOf(calls),
-    parent,
+    parent: paths.get(parent)?.index ?? -1,
     flags,
     function: labelOf(calls[0]),
     untimedSelfNs: 0,
