@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { describeLost } from '@kronicler/text/lost';
+import { describeLost } from '@kronicler/text/left-out';
 
 export interface Delivery {
   /** To ClickHouse: rows, and timed calls that were added to its rollups. */

@@ -1,8 +1,6 @@
 /** Durations as people read and type them. */
 import { readDuration } from '@kronicler/config/duration';
 
-export { readDuration };
-
 const SHOWN_UNITS: [name: string, ns: number, below: number][] = [
   ['ns', 1, 999.5],
   ['µs', 1e3, 999.5],

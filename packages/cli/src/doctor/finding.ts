@@ -6,7 +6,3 @@ export interface Finding {
   /** Code to add or commands to run, which are never wrapped. */
   lines?: string[];
 }
-
-export function count(number: number, noun: string): string {
-  return `${number.toLocaleString('en-US')} ${noun}${number === 1 ? '' : 's'}`;
-}

@@ -1,12 +1,14 @@
 /** Whether the globs and markers select any function, by the same code that a build runs. */
+
 import { existsSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { CONFIG_FILE, ConfigError, loadSettings, nearestName, type Settings } from '@kronicler/config';
 import { SITE_MARKED, SITE_RELAY } from '@kronicler/config/site-flags';
 import { componentScripts } from '@kronicler/plugins/core/component';
 import { COMPONENT_FILE, SCRIPT_FILE } from '@kronicler/plugins/core/rewriter';
+import { countOf } from '@kronicler/text/figures';
 import { compileRules, planFile } from '@kronicler/transform';
-import { count, type Finding } from './finding.ts';
+import type { Finding } from './finding.ts';
 import { listFiles, MAX_FILES, type Project } from './project.ts';
 import type { Setup } from './setup.ts';
 
@@ -20,7 +22,7 @@ export function checkSelection(project: Project, setups: Setup[]): Finding[] {
     findings.push({
       level: 'note',
       code: 'too-many-files',
-      message: `Only the first ${count(MAX_FILES, 'file')} were checked.`,
+      message: `Only the first ${countOf(MAX_FILES, 'file')} were checked.`,
     });
   }
   const seen = new Set<string>();
@@ -133,11 +135,11 @@ function countSites(project: Project, files: string[], settings: Settings): Find
     findings.push({
       level: 'note',
       code: 'build-warning',
-      message: `A build will show ${count(warnings.length - MAX_WARNINGS, 'more warning')}.`,
+      message: `A build will show ${countOf(warnings.length - MAX_WARNINGS, 'more warning')}.`,
     });
   }
   if (totals.sites > 0) {
-    const message = `Selected: ${count(totals.sites, 'function')} in ${count(totals.files, 'file')}, ${totals.marked} by marker.`;
+    const message = `Selected: ${countOf(totals.sites, 'function')} in ${countOf(totals.files, 'file')}, ${totals.marked} by marker.`;
     return [...findings, { level: 'ok', code: 'selected', message }];
   }
   if (globsOf(settings).length === 0) {
@@ -150,7 +152,7 @@ function countSites(project: Project, files: string[], settings: Settings): Find
   }
   const message =
     totals.included > 0
-      ? `No function is selected in the ${count(totals.included, 'included file')}. Check "functions", "excludeFunctions" and "anonymous".`
+      ? `No function is selected in the ${countOf(totals.included, 'included file')}. Check "functions", "excludeFunctions" and "anonymous".`
       : `No function is selected, since no file is included${settings.exclude.length > 0 ? ' that "exclude" does not take out' : ''}.`;
   return [...findings, { level: 'problem', code: 'nothing-selected', message }];
 }

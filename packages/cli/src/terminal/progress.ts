@@ -1,3 +1,4 @@
+import { formatCount } from '@kronicler/text/figures';
 import { shorten } from './text.ts';
 
 /** Work that ends sooner shows no bar. */
@@ -24,7 +25,7 @@ export function showProgress(label: string, stream: Stream | undefined, now: () 
       drawn = true;
       const done = Math.min(1, share ?? 0);
       const bar = `${'█'.repeat(Math.round(done * BAR_CELLS)).padEnd(BAR_CELLS, '░')} ${Math.floor(done * 100)}%  `;
-      const line = `${label} ${share === undefined ? '' : bar}${rows.toLocaleString('en-US')} rows`;
+      const line = `${label} ${share === undefined ? '' : bar}${formatCount(rows)} rows`;
       stream.write(`\r${shorten(line, (stream.columns || 80) - 1)}\x1b[K`);
     },
     end() {

@@ -1,8 +1,7 @@
 /** What must be said beside figures that are estimated, partial or not what they seem. */
 import type { Notices } from '@kronicler/query';
 import { countOf } from '@kronicler/text/figures';
-import { describeLeftOut } from '@kronicler/text/left-out';
-import { describeLost } from '@kronicler/text/lost';
+import { describeLeftOut, describeLost } from '@kronicler/text/left-out';
 import { formatLocalTime } from '@kronicler/text/time';
 import { type Screen, type Style, warn } from '../terminal/screen.ts';
 import { plain, wrap } from '../terminal/text.ts';

@@ -1,6 +1,7 @@
 /** The calls that every view is about: a range of time, and labels. */
+
+import { readDuration } from '@kronicler/config/duration';
 import type { Answers, Thresholds } from '@kronicler/http/api/answers';
-import { readDuration } from '@kronicler/text/duration';
 import { formatIsoTime } from '@kronicler/text/time';
 import { type Context, createContext } from 'preact';
 import { useContext, useMemo } from 'preact/hooks';

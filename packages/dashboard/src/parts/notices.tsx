@@ -1,7 +1,6 @@
 /** What must be said beside figures that are partial or approximate. */
 import { countOf } from '@kronicler/text/figures';
-import { describeLeftOut } from '@kronicler/text/left-out';
-import { describeLost } from '@kronicler/text/lost';
+import { describeLeftOut, describeLost } from '@kronicler/text/left-out';
 import { plain } from '@kronicler/text/plain-text';
 import type { ComponentChildren, VNode } from 'preact';
 import type { Answer } from '../data/api.ts';

@@ -1,5 +1,5 @@
 /** The controls of the scope: labels, range, bucket and live mode. */
-import { readDuration } from '@kronicler/text/duration';
+import { readDuration } from '@kronicler/config/duration';
 import { formatLocalTime, parseTime } from '@kronicler/text/time';
 import type { VNode } from 'preact';
 import { change, useAddress } from '../data/address.ts';

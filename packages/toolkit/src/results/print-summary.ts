@@ -1,7 +1,9 @@
 /** The table and the tree as plain text, for a console or a log. `kr` has the ones that fit a terminal. */
+
 import type { FunctionStats, TreeNode } from '@kronicler/query';
 import { checkKeys } from '@kronicler/runtime/check-keys';
 import { formatDuration } from '@kronicler/text/duration';
+import { formatCount } from '@kronicler/text/figures';
 import { plain } from '@kronicler/text/plain-text';
 import type { Results } from './results.ts';
 
@@ -12,7 +14,6 @@ export interface SummaryOptions {
   print?: (text: string) => unknown;
 }
 
-const count = (calls: number): string => calls.toLocaleString('en-US');
 const label = ({ name, sampled }: FunctionStats | TreeNode): string => plain(name) + (sampled ? ' ~' : '');
 
 function tableRows(functions: FunctionStats[]): string[][] {
@@ -20,7 +21,7 @@ function tableRows(functions: FunctionStats[]): string[][] {
     ['Function', 'Calls', 'Errors', 'Total', 'Self', 'Mean', 'p50', 'p95', 'p99', 'Max'],
     ...functions.map((stats) => {
       const times = [stats.totalNs, stats.selfNs, stats.meanNs, stats.p50Ns, stats.p95Ns, stats.p99Ns, stats.maxNs];
-      return [label(stats), count(stats.calls), count(stats.errors), ...times.map(formatDuration)];
+      return [label(stats), formatCount(stats.calls), formatCount(stats.errors), ...times.map(formatDuration)];
     }),
   ];
 }
@@ -30,7 +31,7 @@ function treeRows(nodes: TreeNode[], indent?: string): string[][] {
     const isLast = at === nodes.length - 1;
     const branch = indent === undefined ? '' : indent + (isLast ? '└─ ' : '├─ ');
     return [
-      [branch + label(node), count(node.calls), ...[node.totalNs, node.selfNs, node.busyNs].map(formatDuration)],
+      [branch + label(node), formatCount(node.calls), ...[node.totalNs, node.selfNs, node.busyNs].map(formatDuration)],
       ...treeRows(node.children, indent === undefined ? '' : indent + (isLast ? '   ' : '│  ')),
     ];
   });
@@ -50,6 +51,6 @@ export function printSummary({ functions, roots, dropped }: Results, options: Su
     view === 'table' ? tableRows(functions) : [['Function', 'Calls', 'Total', 'Self', 'Busy'], ...treeRows(roots)];
   const lines = functions.length > 0 ? layOut(rows) : ['No calls have been captured.'];
   if (functions.some(({ sampled }) => sampled)) lines.push('~ Sampled: times are estimated from a share of the calls.');
-  if (dropped > 0) lines.push(`${count(dropped)} calls were dropped, and are in no figure.`);
+  if (dropped > 0) lines.push(`${formatCount(dropped)} calls were dropped, and are in no figure.`);
   print(lines.join('\n'));
 }

@@ -1,6 +1,8 @@
 /** Times a function by calling it many times. Nothing is stored. */
+
 import { checkKeys } from '@kronicler/runtime/check-keys';
 import { monotonicNs } from '@kronicler/runtime/manual/monotonic';
+import { countOf } from '@kronicler/text/figures';
 import { formatDuration } from '../format-duration.ts';
 
 export interface TimeitOptions {
@@ -36,9 +38,7 @@ function resultOf(roundsNs: number[], number: number): TimeitResult {
   const repeat = roundsNs.length;
   const meanNs = roundsNs.reduce((sum, ns) => sum + ns) / repeat;
   const stdDevNs = Math.sqrt(roundsNs.reduce((sum, ns) => sum + (ns - meanNs) ** 2, 0) / Math.max(1, repeat - 1));
-  const count = (amount: number, noun: string): string =>
-    `${amount.toLocaleString('en-US')} ${noun}${amount === 1 ? '' : 's'}`;
-  const text = `${formatDuration(meanNs)} ± ${formatDuration(stdDevNs)} per call (${count(repeat, 'round')} of ${count(number, 'call')})`;
+  const text = `${formatDuration(meanNs)} ± ${formatDuration(stdDevNs)} per call (${countOf(repeat, 'round')} of ${countOf(number, 'call')})`;
   const [minNs, maxNs] = [Math.min, Math.max].map((pick) => roundsNs.reduce((a, b) => pick(a, b)));
   const result = { meanNs, stdDevNs, minNs, maxNs, roundsNs, number, repeat };
   return Object.defineProperty(result, 'toString', { value: () => text });
