@@ -134,6 +134,20 @@ export interface StatsByHost extends Answer {
   hosts: { host: string; functions: FunctionStats[]; dropped: number }[];
 }
 
+export interface HostTotals extends Answer {
+  /** By name. `selfNs` is that of all the host's functions, added up. */
+  hosts: { host: string; calls: number; errors: number; selfNs: number; sampled: boolean; dropped: number }[];
+}
+
+export interface Suggestion
+  extends Pick<FunctionStats, 'name' | 'file' | 'line' | 'calls' | 'sampled' | 'meanNs' | 'p50Ns'> {
+  /** An estimate, over all its calls. */
+  probeNs: number;
+}
+
+/** The costliest first, by whether a glob or a marker captured them. */
+export type CostlyProbes = Record<'globbed' | 'marked', Suggestion[]>;
+
 export interface SeriesOptions {
   /** A whole number of milliseconds. Whole minutes, hours and UTC days are answered from rollups. */
   bucketNs: number;

@@ -1,8 +1,11 @@
 /** The questions that can be put to any source. */
+
 import type {
+  CostlyProbes,
   Errors,
   FunctionDetail,
   FunctionStats,
+  HostTotals,
   Notices,
   Percentiles,
   Runs,
@@ -18,10 +21,11 @@ import type {
   Tree,
 } from './answers.ts';
 import type { Filter, FunctionId } from './filter.ts';
-import type { Source } from './source.ts';
+import type { Group, Groups, Source } from './source.ts';
+import { findCostlyProbes } from './statistics/costly-probes.ts';
 import { finishSeries, roundBucketNs, seriesGrouping } from './statistics/series.ts';
 import { finishSlowest, slowestSettings } from './statistics/slowest.ts';
-import { finishStats, functionStatsOf, sortStats, statsGrouping } from './statistics/stats.ts';
+import { finishStats, functionStatsOf, sortStats, statsGrouping, totalsOf } from './statistics/stats.ts';
 import { usualRuns } from './statistics/strays.ts';
 import { finishCallers, finishTree } from './statistics/tree.ts';
 
@@ -67,25 +71,50 @@ export async function statsByRun(
   return { runs, notices };
 }
 
+/** Each host that has calls or dropped some, by name. */
+function byHost<Figures>(
+  { groups, dropped }: Groups,
+  figuresOf: (groups: Group[]) => Figures,
+): ({ host: string; dropped: number } & Figures)[] {
+  const names = [...new Set([...groups, ...dropped].map(({ slice }) => String(slice)))].sort();
+  const hosts = new Map(names.map((host) => [host, { groups: [] as Group[], dropped: 0 }]));
+  const entryOf = (slice: unknown) => hosts.get(String(slice)) as { groups: Group[]; dropped: number };
+  for (const group of groups) entryOf(group.slice).groups.push(group);
+  for (const { slice, calls } of dropped) entryOf(slice).dropped += calls;
+  return Array.from(hosts, ([host, { groups, dropped }]) => ({ host, ...figuresOf(groups), dropped }));
+}
+
 export async function statsByHost(
   source: Source,
   filter: Filter = {},
   { histograms, sort }: Pick<StatsOptions, 'histograms' | 'sort'> = {},
 ): Promise<StatsByHost> {
-  const { groups, dropped, notices } = await source.groups(filter, {
+  const found = await source.groups(filter, {
     byFunction: true,
     histograms: true,
     percentilesOnly: !histograms,
     slices: 'hosts',
   });
-  const names = [...new Set([...groups, ...dropped].map(({ slice }) => String(slice)))].sort();
-  const hosts: StatsByHost['hosts'] = names.map((host) => ({ host, functions: [], dropped: 0 }));
-  const places = new Map<unknown, number>(names.map((host, place) => [host, place]));
-  for (const group of groups)
-    hosts[places.get(group.slice) as number].functions.push(functionStatsOf(group, histograms));
-  for (const { slice, calls } of dropped) hosts[places.get(slice) as number].dropped += calls;
-  for (const { functions } of hosts) sortStats(functions, sort);
-  return { hosts, notices };
+  const statsOf = (group: Group): FunctionStats => functionStatsOf(group, histograms);
+  const hosts = byHost(found, (groups) => ({ functions: sortStats(groups.map(statsOf), sort) }));
+  return { hosts, notices: found.notices };
+}
+
+/** A line for each host. Unlike that of `statsByHost`, its size does not grow with the number of functions. */
+export async function hostTotals(source: Source, filter: Filter = {}): Promise<HostTotals> {
+  const found = await source.groups(filter, { byFunction: false, histograms: false, slices: 'hosts' });
+  const hosts = byHost(found, ([group]) => {
+    const { calls = 0, errors = 0, selfNs = 0, sampled = false } = group ? totalsOf(group) : {};
+    return { calls, errors, selfNs, sampled };
+  });
+  return { hosts, notices: found.notices };
+}
+
+/** `stats`, with the functions whose probes cost more than they tell. */
+export async function costlyProbes(source: Source, filter: Filter = {}): Promise<Stats & CostlyProbes> {
+  const answer = await stats(source, filter);
+  const { runs } = await usualRuns(source, filter);
+  return { ...answer, ...findCostlyProbes(answer.functions, runs, filter) };
 }
 
 export async function series(source: Source, filter: Filter, options: SeriesOptions): Promise<Series> {

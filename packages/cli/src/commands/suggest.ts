@@ -1,13 +1,10 @@
 import { addExcludedFunctions, compileFunctionPatterns, loadSettings, patternFor } from '@kronicler/config';
-import { stats } from '@kronicler/query';
-import { costlyProbes, type Suggestion } from '@kronicler/query/statistics/costly-probes';
-import { usualRuns } from '@kronicler/query/statistics/strays';
+import { costlyProbes, type Suggestion } from '@kronicler/query';
 import { formatDuration } from '@kronicler/text/duration';
 import { countOf, formatCount } from '@kronicler/text/figures';
-import { earlier, later } from '@kronicler/text/time';
 import type { Command } from '../command.ts';
 import { reportNothing } from '../nothing-found.ts';
-import { limitOf, printJson, type Reader, withReader } from '../reader.ts';
+import { limitOf, printJson, withReader } from '../reader.ts';
 import { READER_FLAGS } from '../reader-flags.ts';
 import { print } from '../terminal/screen.ts';
 import { type Column, layOut } from '../terminal/table.ts';
@@ -38,8 +35,8 @@ export const command: Command = {
       const { source, filter, screen } = reader;
       const { root, excludeFunctions } = loadSettings(undefined, { origin: 'kr suggest' });
       const isExcluded = compileFunctionPatterns(excludeFunctions);
-      const answer = await stats(source, filter);
-      const { globbed, marked } = costlyProbes(answer.functions, await activeTime(reader));
+      const answer = await costlyProbes(source, filter);
+      const { globbed, marked } = answer;
       const functions = globbed.filter(({ file, name }) => !isExcluded(file)(name));
       const written = input.has('write') && functions.length > 0 ? addExcludedFunctions(root, functions) : undefined;
       const shown = functions.slice(0, limit);
@@ -86,12 +83,4 @@ function columnsFor(rows: Suggestion[]): Column<Suggestion>[] {
     { title: 'probes', rank: 3, cell: ({ probeNs }) => formatDuration(probeNs) },
     fileColumn((row) => row),
   ];
-}
-
-/** How long the selected runs were making calls, within the filter's range. */
-async function activeTime({ source, filter }: Reader): Promise<number> {
-  const { sinceNs = 0n, untilNs } = filter;
-  return sumOf((await usualRuns(source, filter)).runs, ({ firstNs, lastNs }) =>
-    Number(earlier(untilNs ?? lastNs, lastNs) - later(sinceNs, firstNs)),
-  );
 }

@@ -2,6 +2,7 @@
 import type {
   Errors,
   FunctionStats,
+  HostTotals,
   Notices,
   Percentiles,
   Runs,
@@ -45,12 +46,6 @@ export interface StoreSummary {
 
 /** A function as `api/stats` gives it, with or without `percentiles=false`. */
 export type FunctionTotals = Omit<FunctionStats, keyof Percentiles> & Partial<Percentiles>;
-
-export interface HostTotals {
-  /** By name. `selfNs` is that of all the host's functions, added up. */
-  hosts: { host: string; calls: number; errors: number; selfNs: number; sampled: boolean; dropped: number }[];
-  notices: Notices;
-}
 
 export interface Answers {
   store: StoreSummary;

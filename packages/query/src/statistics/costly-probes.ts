@@ -1,5 +1,7 @@
 /** Which functions' probes cost more than they tell. docs/cli.md gives the rules. */
-import type { FunctionStats } from '../index.ts';
+import { earlier, later } from '@kronicler/text/time';
+import type { CostlyProbes, FunctionStats, Runs, Suggestion } from '../answers.ts';
+import type { Filter } from '../filter.ts';
 
 const TIMED_CALL_NS = 80;
 /** The count itself, and the inlining that the probes prevent. */
@@ -13,12 +15,6 @@ const TINY_NS = 2000;
 /** The governor's lines. A function with a higher mean has slow calls that are worth having. */
 const SHORT_NS = 10_000;
 const HOT_CALLS_A_SECOND = 5000;
-
-export interface Suggestion
-  extends Pick<FunctionStats, 'name' | 'file' | 'line' | 'calls' | 'sampled' | 'meanNs' | 'p50Ns'> {
-  /** An estimate, over all its calls. */
-  probeNs: number;
-}
 
 /** It goes by the median where it can: on a busy machine, a few pauses make up most of a tiny function's mean. */
 function isCostly(stats: FunctionStats, activeNs: number): boolean {
@@ -34,11 +30,12 @@ function isCostly(stats: FunctionStats, activeNs: number): boolean {
   return isSlight && losesNoSlowCalls;
 }
 
-/** The costliest first. `activeNs` is the time for which the program ran. */
-export function costlyProbes(
-  functions: FunctionStats[],
-  activeNs: number,
-): { globbed: Suggestion[]; marked: Suggestion[] } {
+export function findCostlyProbes(functions: FunctionStats[], runs: Runs['runs'], filter: Filter): CostlyProbes {
+  // How long the runs were making calls, within the filter's range.
+  const { sinceNs = 0n, untilNs } = filter;
+  let activeNs = 0;
+  for (const { firstNs, lastNs } of runs)
+    activeNs += Number(earlier(untilNs ?? lastNs, lastNs) - later(sinceNs, firstNs));
   const costly = functions.filter((stats) => stats.file !== '' && isCostly(stats, activeNs));
   const suggestions = (marked: boolean): Suggestion[] =>
     costly

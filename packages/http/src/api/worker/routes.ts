@@ -5,7 +5,6 @@ import { logHistogram } from '@kronicler/query/charts/log-histogram';
 import { MAX_STEPS } from '@kronicler/query/charts/log-steps';
 import { COMPARE_METRICS, type Comparison, compare } from '@kronicler/query/compare/compare';
 import { baselines } from '@kronicler/query/statistics/baselines';
-import { hostTotals } from '@kronicler/query/statistics/host-totals';
 import { usualRuns } from '@kronicler/query/statistics/strays';
 import { epochNow } from '@kronicler/text/time';
 import type { FunctionTotals, StoreSummary } from '../answers.ts';
@@ -114,7 +113,7 @@ export const ROUTES: Record<RouteName, Route> = {
   'api/store': filtered(['bucket'], store),
   'api/stats': filtered(['exact', 'sort', 'limit', 'histogram', 'percentiles'], stats),
   'api/hosts': filtered([], ({ source, filter }) => query.statsByHost(source, filter)),
-  'api/host-totals': filtered([], ({ source, filter }) => hostTotals(source, filter)),
+  'api/host-totals': filtered([], ({ source, filter }) => query.hostTotals(source, filter)),
   'api/series': filtered(['bucket', 'byFunction', 'percentiles', 'histogram'], series),
   'api/baselines': filtered([], ({ source, filter }) => baselines(source, filter)),
   'api/tree': filtered([], ({ source, filter }) => query.tree(source, filter)),
