@@ -58,7 +58,7 @@ export async function compile(version: string, requests: Request[]) {
 }
 
 function sitesIn(code: string): string[] {
-  const file = /runtime\.site\((".*?"), __kr/.exec(code)?.[1];
+  const file = /\.site\((".*?"), __kr/.exec(code)?.[1];
   return [
     ...code.matchAll(/^ *return \(__kr\w+ = __kr\w+site\(([\s\S]*?)\)\)(?:\(\)|\.apply\(void 0, arguments\));$/gm),
   ]
