@@ -220,13 +220,14 @@ describe.skipIf(lacks('clickhouse-server'))('each call counts once', () => {
     age(dir, 2 * DAY);
     prune(dir, { maxRawBytes: 1 });
     await ship(dir, server.url('coarse'));
-    for (const seconds of [50, 80]) {
+    // At 40 and at 100 a minute begins, so the range needs no rows, but still cuts an hour.
+    for (const seconds of [40, 50, 80, 100]) {
       const ask = async (source) => {
         const { functions, notices } = await query.stats(source, { sinceNs: EPOCH_NS + BigInt(seconds * SECOND) });
         return [functions, notices.rounded, notices.rowsExpiredBeforeNs];
       };
       const local = await ask(query.openStore(dir));
-      expect([local[0].length > 0, local[1]]).toEqual([seconds === 50, true]);
+      expect([local[0].length > 0, local[1]]).toEqual([seconds <= 50, true]);
       expect(await askFleet(server.url('coarse'), ask)).toEqual(loosely(local));
     }
   });

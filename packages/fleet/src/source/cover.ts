@@ -116,7 +116,8 @@ export async function cover(selection: Selection, buckets: Buckets | undefined, 
 
   const steps = stepsFor(selection, buckets);
   const edges = without(outer, steps[0].covered);
-  const coarse = edges.length > 0 ? await findCoarse(selection, steps) : new Map<number, bigint[]>();
+  // A range of whole minutes or hours has no edges, but a stream may have lost those rollups too.
+  const coarse = steps[DAY_LEVEL].cut.length > 0 ? await findCoarse(selection, steps) : new Map<number, bigint[]>();
   const isFine = coarse.size > 0 ? `NOT ${among('stream', [...coarse.values()].flat())}` : undefined;
   const takenFrom = (floor: number): string[] =>
     LEVELS.filter((level) => level >= floor && steps[level].taken.length > 0).map((level) =>
