@@ -1,7 +1,7 @@
 /** Bundles the engine and the workers into text that the entries carry. engine-loader.ts says why. */
 import { writeFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
-import { dirname, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { build, type Plugin } from 'rolldown';
 
 const SOURCE = 'packages/runtime/src';
@@ -30,14 +30,16 @@ export async function bundleToText(input: string, mangle = false, plugins: Plugi
   return toAscii(output[0].code);
 }
 
-/** Leaves engine/probes out of the engine, which is given them ready made. */
-const withoutProbes: Plugin = {
-  name: 'without-probes',
+/** Leaves out the modules under these paths, whose exports the realm gives ready made, as those of `program`. */
+const takenFrom = (program: string, ...paths: string[]): Plugin => ({
+  name: `taken-from-${program}`,
   resolveId: (id, importer) =>
-    importer && dirname(resolve(importer, '..', id)) === resolve(SOURCE, 'engine/probes')
-      ? { id: 'kronicler:probes', external: true }
+    importer && paths.some((path) => resolve(importer, '..', id).startsWith(resolve(SOURCE, 'engine', path)))
+      ? { id: `kronicler:${program}`, external: true }
       : null,
-};
+});
+const withoutProbes = takenFrom('probes', 'probes');
+const withoutEngine = takenFrom('engine', 'flushing.ts', 'sites.ts');
 
 export async function embedRuntime(): Promise<void> {
   // Every start-up parses this text. The probes keep their names, since they show in users' profiles.
@@ -45,6 +47,7 @@ export async function embedRuntime(): Promise<void> {
     realm: await bundleToText(`${SOURCE}/realm/index.ts`, true),
     probes: await bundleToText(`${SOURCE}/engine/probes/index.ts`),
     engine: await bundleToText(`${SOURCE}/engine/index.ts`, true, [withoutProbes]),
+    extras: await bundleToText(`${SOURCE}/engine/extras.ts`, true, [withoutProbes, withoutEngine]),
     flusher: await bundleToText(`${SOURCE}/flusher/index.ts`, true),
   };
   let text = '';

@@ -2,4 +2,5 @@
 export function realmSource(): string;
 export function probesSource(): string;
 export function engineSource(): string;
+export function extrasSource(): string;
 export function flusherSource(): string;

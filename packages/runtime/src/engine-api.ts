@@ -79,7 +79,7 @@ export interface Engine extends ContractV1 {
   /** The innermost running call: its frame, `true` if it has none, and `false` if nothing is running. */
   innermost(): ManualFrame | boolean;
   /** `unsure`: the spans on the stack may be waiting, so one of the same name is taken for another call's. */
-  openBlock(name: string, options: SiteOptions, unsure?: boolean): BlockFrame | 0;
+  openBlock(name: string, options?: SiteOptions, unsure?: boolean): BlockFrame | 0;
   /** Stores a call that has no caller, and ends now. */
   record(name: string, startedAgoNs: number, durationNs: number, marks: readonly Mark[]): void;
   subscribe(subscriber: Subscriber): Subscribed;

@@ -8,9 +8,7 @@ export type Globals = typeof globalThis;
 export type OpenRealm = (
   vm: typeof import('node:vm'),
   context: object,
-  probesSource: string,
-  engineSource: string,
-  flusherSource: string,
+  ...sources: [probes: string, engine: string, extras: string, flusher: string]
 ) => void;
 
 export interface Realm {

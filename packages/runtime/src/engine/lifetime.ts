@@ -4,7 +4,8 @@ import { drainAtExit, startDraining } from './flushing.ts';
 import { unwindTo } from './probes/calls.ts';
 import { surroundings } from './probes/start-up.ts';
 import { shipAtExit, startShipping } from './shipping.ts';
-import { deliver } from './subscribers.ts';
+
+let deliver: () => void;
 
 /** Calls still on the stack in the event loop lost their exit probes to a stack overflow. */
 function closeLostCalls(): void {
@@ -31,7 +32,8 @@ function listenLast(): void {
   });
 }
 
-export function start(): void {
+export function start(deliverToSubscribers: () => void): void {
+  deliver = deliverToSubscribers;
   if ((process as { _exiting?: boolean })._exiting) return void onExit();
   startDraining(closeLostCalls);
   startShipping();

@@ -1,12 +1,8 @@
 /** The thread's sites. Evaluating a module again, as hot reload and test runners do, finds the same ones. */
 
-import { SITE_MARKED } from '@kronicler/config/site-flags';
-import type { Site } from '@kronicler/store/rows';
 import { DROPPED, MAX_NAME_LENGTH, MAX_SITES, SITE_COUNT } from '../shared-memory/layout.ts';
-import { readSite } from '../shared-memory/site-text.ts';
 import { putByteText, toByteText } from '../shared-memory/utf8.ts';
 import { warn } from '../warning.ts';
-import { maskName } from './details/secrets.ts';
 import { control, counts, memory } from './probes/start-up.ts';
 
 const text = memory.siteText;
@@ -39,26 +35,4 @@ export function registerSite(file: string, name: string, line: number, flags: nu
 export function dropCall(): 0 {
   counts[DROPPED]++;
   return 0;
-}
-
-const manualSites = new Map<string, number>();
-
-/** The site of a span or a stopwatch, which has a name and no place. With no room for it, the call is dropped. */
-export function registerManualSite(name: string): number {
-  const site = manualSites.get(name) ?? registerSite('', maskName(name.slice(0, MAX_NAME_LENGTH)), 0, SITE_MARKED);
-  if (site !== 0 && name.length <= MAX_NAME_LENGTH) manualSites.set(name, site);
-  return site || dropCall();
-}
-
-type SitePlace = Omit<Site, 'marked'>;
-const described = new Map<number, SitePlace>();
-
-export function describeSite(site: number): SitePlace {
-  let place = described.get(site);
-  if (!place) {
-    const { name, file, line } = readSite(memory, site);
-    place = { name, file, line };
-    described.set(site, place);
-  }
-  return place;
 }

@@ -1,10 +1,11 @@
 /** Hands ended calls to code on this thread. It reads the ring behind the probes, with a position of its own. */
 import { clearInterval, setInterval } from 'node:timers';
-import { CALL_ID_LIMIT, ROW_ERROR, type RowBatch, type RowDetails } from '@kronicler/store/rows';
+import { CALL_ID_LIMIT, ROW_ERROR, type RowBatch, type RowDetails, type Site } from '@kronicler/store/rows';
 import type { Call, Subscribed, Subscriber } from '../engine-api.ts';
 import { createRecordReader } from '../flusher/records.ts';
 import { createWallClock, type WallClock } from '../flusher/wall-clock.ts';
 import { BATCH_RECORDS, DIVERTED, FLUSH_INTERVAL_MS, HEAD, RING_RECORDS } from '../shared-memory/layout.ts';
+import { readSite } from '../shared-memory/site-text.ts';
 import { reportHook } from './details/hooks.ts';
 import { flushNow, hasHeadroom } from './flushing.ts';
 import { originNs } from './probes/clock.ts';
@@ -13,7 +14,6 @@ import { parentOf, siteOfPath } from './probes/paths.ts';
 import { ringWatcher } from './probes/ring.ts';
 import { nextCallId } from './probes/stack.ts';
 import { control, memory, surroundings } from './probes/start-up.ts';
-import { describeSite } from './sites.ts';
 
 const SCAN_ROWS = 4096;
 /** Calls that subscribers made are remembered by their ids, for this many deliveries. */
@@ -27,6 +27,7 @@ interface Subscription {
 }
 
 const subscriptions = new Set<Subscription>();
+const sites = new Map<number, Site>();
 const namesOfPaths = new Map<number, readonly string[]>();
 const ownCalls: { after: number; count: number }[] = [];
 let scanner: { read(head: number): void; timer: NodeJS.Timeout } | undefined;
@@ -40,6 +41,11 @@ function forApplication<Value>(value: Value): Value {
   if (typeof value !== 'object' || value === null) return value;
   for (const inner of Object.values(value)) forApplication(inner);
   return Object.setPrototypeOf(value, Array.isArray(value) ? arrayPrototype : objectPrototype);
+}
+
+function describeSite(site: number): Site {
+  if (!sites.has(site)) sites.set(site, readSite(memory, site));
+  return sites.get(site) as Site;
 }
 
 function namesOf(path: number): readonly string[] {

@@ -7,7 +7,7 @@
  * This file runs among the application's built-ins, any of which may be patched, so it calls none of the language's.
  * An import cycle can call `loadEngine` before this module's top level has run, so it uses only what is hoisted.
  */
-import { engineSource, flusherSource, probesSource, realmSource } from '../embedded.generated.js';
+import { engineSource, extrasSource, flusherSource, probesSource, realmSource } from '../embedded.generated.js';
 import { type Engine, inertEngine } from '../engine-api.ts';
 import type { OpenRealm, Realm } from '../realm-api.ts';
 import { describeError, warn } from '../warning.ts';
@@ -34,7 +34,7 @@ function openRealm(): Realm | undefined {
     // In parentheses, a function is compiled in one pass.
     const program = `(function(...realmArguments){(function(){${realmSource()}\n})()})`;
     const open: OpenRealm = vm.runInContext(program, context, options);
-    open(vm, context, probesSource(), engineSource(), flusherSource());
+    open(vm, context, probesSource(), engineSource(), extrasSource(), flusherSource());
     return findRealm();
   } catch (error) {
     failure = { error };

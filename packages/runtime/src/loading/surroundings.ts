@@ -5,7 +5,7 @@ import type { SharedMemory } from '../shared-memory/layout.ts';
 /** What the realm gives the engine. */
 export interface Surroundings {
   clock: () => bigint;
-  /** False if `process.hrtime` was replaced before the runtime loaded, and `clock` is that of clocks.ts. */
+  /** False if `process.hrtime` was replaced before the runtime loaded, and `clock` is that of spare-clock.ts. */
   hasHrtime: boolean;
   cwd: string;
   environment: Environment;
@@ -13,6 +13,7 @@ export interface Surroundings {
   memory: SharedMemory;
   flusherSource: string;
   loadFlusher(): unknown;
+  loadExtras(): unknown;
   /** The application's realm: the prototypes for what is handed to it, and unpatched methods for the probes. */
   application: {
     objectPrototype: object;

@@ -54,9 +54,12 @@ export function preset(name: string, options?: Omit<CaptureOptions, 'name' | 'pr
   return state;
 }
 
+// Not `let`: an import cycle can bring a call here before this module's top level has run.
+var trim: ((this: string) => string) | undefined;
+
 export function checkName(name: unknown, place: string): void {
-  const isText = typeof name === 'string' && builtIns().String.prototype.trim.call(name) !== '';
-  if (!isText) throw new TypeError(`${place}: the name must be some text.`);
+  trim ??= builtIns().String.prototype.trim;
+  if (typeof name !== 'string' || trim.call(name) === '') throw new TypeError(`${place}: the name must be some text.`);
 }
 
 const OPTION_NAMES = /* @__PURE__ */ builtIns().Object.keys(LITERAL_OPTIONS).concat(CODE_OPTIONS);

@@ -110,9 +110,8 @@ function openSpan(
   inside?: <Result>(start: () => Result) => Result,
 ): unknown {
   checkName(name, 'span');
-  const given = typeof second === 'function' ? third : second;
-  if (given != null) checkOptions(given, `span "${name}"`);
-  const options = given ?? {};
+  const options = typeof second === 'function' ? third : second;
+  if (options != null) checkOptions(options, `span "${name}"`);
   const engine = loadEngine();
   if (typeof second === 'function') {
     const run = (): unknown => OpenSpan.run(new OpenSpan(engine.openBlock(name, options)), second);

@@ -4,10 +4,10 @@ import type { Globals, OpenRealm } from '../realm-api.ts';
 /** The parameter of the function that the realm's source is compiled into. */
 declare const realmArguments: Parameters<OpenRealm>;
 
-const [, , probes, engine, flusher] = realmArguments;
+const [, , probes, engine, extras, flusher] = realmArguments;
 export const vm: typeof import('node:vm') = realmArguments[0];
 export const context: object = realmArguments[1];
-export const sources: Record<'probes' | 'engine' | 'flusher', string> = { probes, engine, flusher };
+export const sources: Record<'probes' | 'engine' | 'extras' | 'flusher', string> = { probes, engine, extras, flusher };
 export const main: Globals = vm.runInThisContext('this', {});
 export const loadBuiltIn: NodeJS.Process['getBuiltinModule'] = main.process.getBuiltinModule;
 export const realProcess: NodeJS.Process = loadBuiltIn('node:process');

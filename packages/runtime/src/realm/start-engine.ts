@@ -1,5 +1,5 @@
 /**
- * Evaluates the engine, in two parts. V8 inlines nothing across realms, so the probes are compiled in the application's.
+ * Evaluates the engine's programs. V8 inlines nothing across realms, so the probes are compiled in the application's.
  * They use no method of its prototypes, and their globals are this realm's. All the rest runs here.
  */
 import type { Environment } from '@kronicler/config/environment';
@@ -16,8 +16,11 @@ import { unpatched } from './patches.ts';
 import { absoluteStoreDir, cwd } from './start-folder.ts';
 import { clock, hasHrtime } from './time.ts';
 
+const programs = new Map<string, unknown>();
+
 function evaluate(name: keyof typeof sources, scope: Record<string, unknown>): unknown {
-  const exports = Object.create(null);
+  // `Object.create(null)` would be a hash table, and the programs read each other's exports in every span.
+  const exports = Object.setPrototypeOf({}, null);
   const parameters = ['exports', ...Object.keys(scope)];
   const filename = `kronicler:${name}`;
   const program =
@@ -25,6 +28,7 @@ function evaluate(name: keyof typeof sources, scope: Record<string, unknown>): u
       ? vm.compileFunction(sources[name], parameters, { filename })
       : vm.runInContext(`(function(${parameters}){${sources[name]}\n})`, context, { filename });
   program(exports, ...Object.values(scope));
+  programs.set(filename, exports);
   return exports;
 }
 
@@ -76,8 +80,8 @@ function isForbidden({ dir }: RuntimeSettings): boolean {
 
 /** Call it inside `unpatched`. */
 export function startEngine(given: Environment): Engine {
-  // A copy, so that a test's sandbox can be collected.
-  const environment = { ...given };
+  // That of a test's sandbox is copied, so that the sandbox can be collected.
+  const environment = given === realProcess.env ? given : { ...given };
   const settings = { ...readRuntimeSettings(environment, warn), dir: absoluteStoreDir(environment) };
   const memory = sharedMemory();
   if (isForbidden(settings)) {
@@ -93,7 +97,8 @@ export function startEngine(given: Environment): Engine {
     settings,
     memory,
     flusherSource: sources.flusher,
-    loadFlusher: () => evaluate('flusher', { require: requireBuiltIn }),
+    loadFlusher: () => evaluate('flusher', { require }),
+    loadExtras: () => unpatched(() => evaluate('extras', scope)),
     application: {
       objectPrototype: main.Object.prototype,
       arrayPrototype: main.Array.prototype,
@@ -103,10 +108,11 @@ export function startEngine(given: Environment): Engine {
     unpatched,
     canFlushHere,
   };
-  const probes = evaluate('probes', { ...globalsOfProbes(), require: requireBuiltIn, engineSurroundings });
-  const require = (id: string): unknown => (id === 'kronicler:probes' ? probes : requireBuiltIn(id));
+  const require = (id: string): unknown => programs.get(id) ?? requireBuiltIn(id);
   // `Error` is the application's, which has the hook that formats its stack traces.
-  return evaluate('engine', { require, Error: main.Error }) as Engine;
+  const scope = { require, Error: main.Error };
+  evaluate('probes', { ...globalsOfProbes(), require, engineSurroundings });
+  return evaluate('engine', scope) as Engine;
 }
 
 /** Taken from a real promise, since zone.js and others replace the global. */

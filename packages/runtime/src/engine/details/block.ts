@@ -14,10 +14,12 @@ import type { Frame } from '../probes/frame.ts';
 import { enterFrame } from '../probes/frame-entries.ts';
 import { currentCallId, currentPath } from '../probes/stack.ts';
 import { tops } from '../probes/start-up.ts';
-import { registerManualSite } from '../sites.ts';
 import { DetailedFrame } from './detailed-frame.ts';
 import { optionsForCall } from './entries.ts';
+import { registerManualSite } from './manual-sites.ts';
 import { maskName } from './secrets.ts';
+
+const NO_OPTIONS: SiteOptions = {};
 
 class Block extends DetailedFrame implements BlockFrame {
   mark(name: string): void {
@@ -60,7 +62,7 @@ class Block extends DetailedFrame implements BlockFrame {
     const [top, linkedTop, innermost] = [tops[TOP], tops[LINKED_TOP], running.frame as Frame];
     tops[TOP] = this.slot;
     this.wait();
-    const empty = new Block({}, []);
+    const empty = new Block(NO_OPTIONS, []);
     empty.begin(0, 0, currentPath(), 0, currentCallId(), 0);
     empty.left = empty.ended = true;
     tops[TOP] = top;
@@ -96,9 +98,9 @@ function scheduleSweep(): void {
   });
 }
 
-export function openBlock(name: string, own: SiteOptions, unsure = false): BlockFrame | 0 {
+export function openBlock(name: string, own?: SiteOptions, unsure = false): BlockFrame | 0 {
   const site = registerManualSite(name);
-  const options = site !== 0 && optionsForCall(site, { ...own });
+  const options = site !== 0 && (own ? optionsForCall(site, { ...own }) : NO_OPTIONS);
   if (!options) return 0;
   if (unsure) findOnTop((block) => block.site === site)?.wait();
   scheduleSweep();

@@ -7,8 +7,8 @@ import { drainIfExiting } from '../probes/drain.ts';
 import { Frame } from '../probes/frame.ts';
 import { childPath } from '../probes/paths.ts';
 import { nextCallId } from '../probes/stack.ts';
-import { registerManualSite } from '../sites.ts';
 import { writeDetails } from './details-record.ts';
+import { registerManualSite } from './manual-sites.ts';
 import { maskName } from './secrets.ts';
 
 class RootCall extends Frame {
