@@ -1,20 +1,12 @@
 /** The thread that ships for an application. It speaks only when something is wrong, and when that is over. */
-import { writeSync } from 'node:fs';
+
 import { parentPort } from 'node:worker_threads';
 import { readConfigFile } from '@kronicler/config/file/config-file';
 import { SHIPPER_ENDED, SHIPPER_FAILING, SHIPPER_RUNNING, type ShipperSetup } from '@kronicler/config/shipper-setup';
+import { warn } from '@kronicler/config/warning';
 import { type Destination, describeLoss } from './destination.ts';
 import { intervalMsOf, openDestinations, shipOptionIn } from './destinations.ts';
 import { type Following, follow } from './follow.ts';
-
-/** Straight to the descriptor, since the application's thread may be busy or exiting. */
-function warn(message: string): void {
-  try {
-    writeSync(2, `kronicler: ${message}\n`);
-  } catch {
-    // With standard error closed there is nobody to tell.
-  }
-}
 
 export async function shipFromApplication({ dir, configFile, environment, state }: ShipperSetup): Promise<void> {
   const enter = (value: number): void => {

@@ -1,7 +1,7 @@
 /** What the engine offers the toolkit, beyond the contract with emitted code. */
 import type { RowDetails } from '@kronicler/store/rows';
 import type { ContractV1, FrameV1 } from './contract.ts';
-import type { SiteOptions } from './manual/options.ts';
+import type { SiteOptions } from './site-options.ts';
 
 /** A call that has ended. Times are in nanoseconds. */
 export interface Call extends RowDetails {

@@ -1,5 +1,5 @@
 /** The page and the worker's code, as text. They are loaded on first use, by an import that bundlers can follow. */
-import { describeError } from '@kronicler/runtime/warning';
+import { describeError } from '@kronicler/config/warning';
 import { Refusal } from '../refusal.ts';
 
 export async function loadPayload(): Promise<typeof import('./embedded.generated.js')> {

@@ -3,7 +3,7 @@
  * this thread only passes on bytes. The worker starts with the first job, and stops when it has long had none.
  */
 import type { Worker } from 'node:worker_threads';
-import { describeError } from '@kronicler/runtime/warning';
+import { describeError } from '@kronicler/config/warning';
 import { Refusal } from '../refusal.ts';
 import { startWorker } from '../start-worker.ts';
 import type { BodyStream, Queries, Reply } from './exchange.ts';

@@ -1,5 +1,5 @@
 /** Checks a request and sends it on. Routes are known by how the path ends, so the base path need not be. */
-import { describeError, warn } from '@kronicler/runtime/warning';
+import { describeError, warn } from '@kronicler/config/warning';
 import { Refusal } from '../refusal.ts';
 import { type AccessRules, allowsHost, bearsToken, sessionCookie } from './access.ts';
 import { acceptsGzip, errorReply, type Incoming, type Queries, type Reply, type Router } from './exchange.ts';

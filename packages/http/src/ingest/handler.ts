@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { isEnabled, storeDir } from '@kronicler/config/environment';
 import { readRetention } from '@kronicler/config/retention';
-import { describeError, warn } from '@kronicler/runtime/warning';
+import { describeError, warn } from '@kronicler/config/warning';
 import { checkOptions, type OptionRules } from '../option-checks.ts';
 import { ACCEPTED, Refusal, type Verdict } from '../refusal.ts';
 import { BodyReader } from './body.ts';

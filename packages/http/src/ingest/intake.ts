@@ -1,5 +1,5 @@
 /** Decodes batches and stores them, within the limits on names. It runs in the ingest worker. */
-import { describeError, warn } from '@kronicler/runtime/warning';
+import { describeError, warn } from '@kronicler/config/warning';
 import { createWriter, type WriterOptions } from '@kronicler/store/writing';
 import { ACCEPTED, Refusal, type Verdict } from '../refusal.ts';
 import { BrowserRun, keyOf } from './browser-run.ts';

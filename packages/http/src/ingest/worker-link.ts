@@ -1,6 +1,6 @@
 /** The application thread's side of the ingest worker, which starts with the first batch. */
 import type { Worker } from 'node:worker_threads';
-import { describeError, warn } from '@kronicler/runtime/warning';
+import { describeError, warn } from '@kronicler/config/warning';
 import type { Verdict } from '../refusal.ts';
 import { startWorker } from '../start-worker.ts';
 import { ingestWorkerSource } from './embedded.generated.js';

@@ -1,6 +1,6 @@
 /** A plain server has no routes, so the application lists them, or names each request itself. */
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { describeError, warn } from '@kronicler/runtime/warning';
+import { describeError, warn } from '@kronicler/config/warning';
 import { type Naming, pathOf, siteNamed, UNMATCHED } from './names.ts';
 import { standIn } from './stand-in.ts';
 import { type Step, trackResponse } from './tracked-request.ts';

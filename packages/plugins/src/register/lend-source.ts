@@ -5,9 +5,8 @@
 import fs from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import type { Prepared } from './sources.ts';
 
-type Lent = Pick<Prepared, 'path' | 'code'>;
+type Lent = { path: string; code: string };
 
 export function pathOfRead(file: unknown): string {
   if (file instanceof URL && file.protocol === 'file:') return fileURLToPath(file);
@@ -26,8 +25,8 @@ export function isTypeChecked(): boolean {
 }
 
 /** Until the returned function is called, `fs.readFileSync` gives the rewritten text. No user code may run before. */
-export function lendSource(prepared: Prepared): () => void {
-  return isTypeChecked() ? () => {} : lend(prepared, () => {});
+export function lendSource(lent: Lent): () => void {
+  return isTypeChecked() ? () => {} : lend(lent, () => {});
 }
 
 /** The next `fs.readFileSync` in this tick, if it is of this file, gives `code`. */

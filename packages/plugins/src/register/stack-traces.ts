@@ -4,7 +4,6 @@ import Module, { syncBuiltinESMExports } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { SCRIPT_FILE } from '../core/rewriter.ts';
 import { lendOnce } from './lend-source.ts';
-import type { Sources } from './sources.ts';
 
 const nodesFormatter = Error.prepareStackTrace;
 /** Where the copy of source-map-support that ts-node uses keeps its state. */
@@ -39,7 +38,10 @@ export function sharedSourceMapSwitch(): Int32Array {
  * source-map-support, which is often bundled, finds a map by reading the file from disk. It asks first whether the file
  * exists, and that call is the one watched, since it never throws and so shows in no trace.
  */
-export function lendMapsToTraces(sources: Sources): void {
+export function lendMapsToTraces(sources: {
+  hasRun(path: string): boolean;
+  prepare(path: string): { mapped(): string } | undefined;
+}): void {
   const real = fs.existsSync;
   fs.existsSync = function existsSync(path) {
     if (!real(path)) return false;

@@ -6,7 +6,13 @@
 import { SITE_ASYNC, SITE_GENERATOR, SITE_SETTLE } from '@kronicler/config/site-flags';
 import { ROW_ERROR, ROW_RETURNED_PROMISE } from '@kronicler/store/rows';
 import type { FrameV1 } from '../contract.ts';
-import { SingleYield, waiterFor, watchAsyncIterable, watchIterable, watchResource } from '../engine/stand-ins.ts';
+import {
+  SingleYield,
+  waiterFor,
+  watchAsyncIterable,
+  watchIterable,
+  watchResource,
+} from '../engine/probes/stand-ins.ts';
 import { deriveSettled, followResult, is, isThenable } from './follow.ts';
 import { addRow, min, readClock, sampling, schedule, toMicroseconds } from './outbox.ts';
 import { childPath, type Path, root, type Site } from './sites.ts';

@@ -1,5 +1,5 @@
-/** Times a call until the promise that it returned settles, as engine/follow.ts does with Node's help. */
-import { apply, isObject } from '../engine/stand-ins.ts';
+/** Times a call until the promise that it returned settles, as engine/probes/follow.ts does with Node's help. */
+import { apply, isObject } from '../engine/probes/stand-ins.ts';
 
 interface Followed {
   settle(failed?: boolean): void;

@@ -4,6 +4,7 @@
  */
 import { setInterval } from 'node:timers';
 import { threadId, Worker } from 'node:worker_threads';
+import { describeError, warn } from '@kronicler/config/warning';
 import { requireHeadroom } from '../loading/headroom.ts';
 import {
   type Flusher,
@@ -29,7 +30,6 @@ import {
   WORKER_STATE,
 } from '../shared-memory/layout.ts';
 import { heartbeatTable, heartbeatTime, setHeartbeat } from '../shared-memory/threads.ts';
-import { describeError, warn } from '../warning.ts';
 import { originNs } from './probes/clock.ts';
 import { drainer, exiting } from './probes/drain.ts';
 import { control, memory, settings, surroundings, tops } from './probes/start-up.ts';

@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { getEnvironmentData, setEnvironmentData, Worker } from 'node:worker_threads';
 import { type Environment, readFlag, readSwitch } from '@kronicler/config/environment';
 import { SHIPPER_ENDED, SHIPPER_RUNNING, type ShipperSetup } from '@kronicler/config/shipper-setup';
-import { describeError, warn } from '../warning.ts';
+import { describeError, warn } from '@kronicler/config/warning';
 import { findFleetProgram } from './fleet-program.ts';
 import { settings, surroundings } from './probes/start-up.ts';
 

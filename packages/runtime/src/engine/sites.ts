@@ -1,8 +1,8 @@
 /** The thread's sites. Evaluating a module again, as hot reload and test runners do, finds the same ones. */
 
+import { warn } from '@kronicler/config/warning';
 import { DROPPED, MAX_NAME_LENGTH, MAX_SITES, SITE_COUNT } from '../shared-memory/layout.ts';
 import { putByteText, toByteText } from '../shared-memory/utf8.ts';
-import { warn } from '../warning.ts';
 import { control, counts, memory } from './probes/start-up.ts';
 
 const text = memory.siteText;

@@ -1,5 +1,6 @@
 /** Moves one thread's ring, counts and dictionaries into the store. It runs in the worker, or on the thread itself. */
 
+import { describeError, warn } from '@kronicler/config/warning';
 import type { Stall } from '@kronicler/store/rows';
 import { createWriter } from '@kronicler/store/writing';
 import type { Flusher, FlusherSetup } from '../shared-memory/flusher-setup.ts';
@@ -22,7 +23,6 @@ import {
   WARNED,
 } from '../shared-memory/layout.ts';
 import { readSite } from '../shared-memory/site-text.ts';
-import { describeError, warn } from '../warning.ts';
 import { createRecordReader } from './records.ts';
 import { describeRun } from './run-labels.ts';
 import { createWallClock } from './wall-clock.ts';

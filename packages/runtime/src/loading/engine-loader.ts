@@ -7,10 +7,11 @@
  * This file runs among the application's built-ins, any of which may be patched, so it calls none of the language's.
  * An import cycle can call `loadEngine` before this module's top level has run, so it uses only what is hoisted.
  */
+
+import { describeError, warn } from '@kronicler/config/warning';
 import { engineSource, extrasSource, flusherSource, probesSource, realmSource } from '../embedded.generated.js';
 import { type Engine, inertEngine } from '../engine-api.ts';
 import type { OpenRealm, Realm } from '../realm-api.ts';
-import { describeError, warn } from '../warning.ts';
 import { pendingEngine } from './pending-engine.ts';
 import { snapshotBeingBuilt } from './snapshot.ts';
 import { findRealm, findThreadWide } from './thread-wide.ts';

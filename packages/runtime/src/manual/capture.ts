@@ -1,9 +1,10 @@
 /** `capture(fn)`, and `@capture` in code that no plugin has compiled it out of. */
+
+import { warn } from '@kronicler/config/warning';
 import { isActive } from '../loading/engine-loader.ts';
-import { warn } from '../warning.ts';
+import type { CaptureOptions } from '../site-options.ts';
 import { callerOf, type Place } from './call-site.ts';
 import { captureFrom } from './forms.ts';
-import type { CaptureOptions } from './options.ts';
 import type { Capture } from './types.ts';
 import { type Method, wrap } from './wrapper.ts';
 

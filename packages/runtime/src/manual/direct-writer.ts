@@ -1,11 +1,11 @@
 /** A writer of the store for captures made by hand, which bypass the ring. It has this process's labels and settings. */
 import { isEnabled, storeDir } from '@kronicler/config/environment';
 import { readRuntimeSettings } from '@kronicler/config/runtime-settings';
+import { warn } from '@kronicler/config/warning';
 import type { StoreWriter } from '@kronicler/store/rows';
 import { createWriter } from '@kronicler/store/writing';
 import { describeRun } from '../flusher/run-labels.ts';
 import { findRealm } from '../loading/thread-wide.ts';
-import { warn } from '../warning.ts';
 
 export type { StoreWriter };
 

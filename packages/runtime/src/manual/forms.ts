@@ -1,4 +1,5 @@
-import { type CaptureOptions, checkOptions } from './options.ts';
+import type { CaptureOptions } from '../site-options.ts';
+import { checkOptions } from './options.ts';
 import type { Capture } from './types.ts';
 import type { Method } from './wrapper.ts';
 

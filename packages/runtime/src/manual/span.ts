@@ -1,9 +1,10 @@
 /** Times a block of code, as a call in the tree. */
 import type { BlockFrame } from '../engine-api.ts';
 import { loadEngine } from '../loading/engine-loader.ts';
+import type { CaptureOptions } from '../site-options.ts';
 import { follow, noteClosing, noteOpening, underCaller, within } from './callers.ts';
 import { monotonicNs } from './monotonic.ts';
-import { type CaptureOptions, checkName, checkOptions } from './options.ts';
+import { checkName, checkOptions } from './options.ts';
 import { readStack } from './stack-clues.ts';
 
 export type SpanOptions = Omit<CaptureOptions, 'name' | 'settle' | 'args'>;

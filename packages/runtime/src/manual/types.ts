@@ -1,4 +1,4 @@
-import type { CaptureOptions } from './options.ts';
+import type { CaptureOptions } from '../site-options.ts';
 
 /** Fits a class, method, accessor or field, under the standard and under `experimentalDecorators`. */
 export interface CaptureDecorator {

@@ -4,9 +4,10 @@ import type { Enter, FrameV1 } from '../contract.ts';
 import type { ManualFrame } from '../engine-api.ts';
 import { loadEngine } from '../loading/engine-loader.ts';
 import { builtIns } from '../loading/thread-wide.ts';
+import type { CaptureOptions } from '../site-options.ts';
 import type { Place } from './call-site.ts';
 import { follow, underCaller } from './callers.ts';
-import { type CaptureOptions, needsDetails } from './options.ts';
+import { needsDetails } from './options.ts';
 
 export type Method = (this: unknown, ...args: unknown[]) => unknown;
 

@@ -3,12 +3,12 @@
  * evaluated once in a thread, when the first copy of the runtime loads.
  */
 import { type Environment, isEnabled } from '@kronicler/config/environment';
+import { describeError, warn } from '@kronicler/config/warning';
 import { type Engine, inertEngine } from '../engine-api.ts';
 import { requireHeadroom } from '../loading/headroom.ts';
 import { findThreadWide, realmKey, threadWide } from '../loading/thread-wide.ts';
 import type { Realm } from '../realm-api.ts';
 import { heartbeatTable, otherThreadsFlushed } from '../shared-memory/threads.ts';
-import { describeError, warn } from '../warning.ts';
 import { detached } from './detached.ts';
 import { vm } from './host.ts';
 import './modules.ts';

@@ -4,10 +4,10 @@
  */
 import type { Environment } from '@kronicler/config/environment';
 import { type RuntimeSettings, readRuntimeSettings } from '@kronicler/config/runtime-settings';
+import { warn } from '@kronicler/config/warning';
 import type { Engine } from '../engine-api.ts';
 import type { Surroundings } from '../loading/surroundings.ts';
 import { sharedMemory, WARNED } from '../shared-memory/layout.ts';
-import { warn } from '../warning.ts';
 import { canFlushHere } from './flusher-needs.ts';
 import { isNative } from './genuine.ts';
 import { context, main, realProcess, sources, vm } from './host.ts';

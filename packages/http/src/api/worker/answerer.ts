@@ -1,7 +1,7 @@
 /** Does a job against a source, and gives bytes that are ready for the socket. */
 import { gzipSync } from 'node:zlib';
+import { describeError } from '@kronicler/config/warning';
 import type { Source } from '@kronicler/query';
-import { describeError } from '@kronicler/runtime/warning';
 import { Refusal } from '../../refusal.ts';
 import type { Job, Outcome, WorkerSettings } from '../worker-messages.ts';
 import { Parameters } from './parameters.ts';

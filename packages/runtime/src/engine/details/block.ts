@@ -6,8 +6,8 @@
 import { SITE_MARKED } from '@kronicler/config/site-flags';
 import { ROW_UNFINISHED } from '@kronicler/store/rows';
 import type { BlockFrame } from '../../engine-api.ts';
-import type { SiteOptions } from '../../manual/options.ts';
 import { LINKED_TOP, MAX_MARKS, MAX_NAME_LENGTH, SLOT_WORDS, TOP } from '../../shared-memory/layout.ts';
+import type { SiteOptions } from '../../site-options.ts';
 import { running } from '../probes/calls.ts';
 import { now, readClock } from '../probes/clock.ts';
 import type { Frame } from '../probes/frame.ts';

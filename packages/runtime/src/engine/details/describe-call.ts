@@ -2,7 +2,7 @@
 import { types } from 'node:util';
 import type { RowDetails } from '@kronicler/store/rows';
 import { requireHeadroom } from '../../loading/headroom.ts';
-import type { SiteOptions } from '../../manual/options.ts';
+import type { SiteOptions } from '../../site-options.ts';
 import { describeShape, describeValue } from './describe-value.ts';
 import { runHook } from './hooks.ts';
 import { builtInGetter, isObject, textProperty, typeName } from './inspect.ts';

@@ -1,6 +1,6 @@
 /** A call whose options ask for more than its times. What they cost falls outside its own duration. */
 import { ROW_ERROR, type RowDetails } from '@kronicler/store/rows';
-import type { SiteOptions } from '../../manual/options.ts';
+import type { SiteOptions } from '../../site-options.ts';
 import { now } from '../probes/clock.ts';
 import { Frame } from '../probes/frame.ts';
 import { describeArguments, describeThrown } from './describe-call.ts';

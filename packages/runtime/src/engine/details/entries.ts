@@ -1,7 +1,8 @@
 /** The entry probe of a site that has options. */
 import { SITE_ASYNC, SITE_GENERATOR, SITE_SETTLE } from '@kronicler/config/site-flags';
 import type { Enter } from '../../contract.ts';
-import { presetState, type SiteOptions } from '../../manual/options.ts';
+import { presetState } from '../../manual/options.ts';
+import type { SiteOptions } from '../../site-options.ts';
 import { takeFrame } from '../probes/frame.ts';
 import { enterFrame, isDue } from '../probes/frame-entries.ts';
 import { DetailedFrame } from './detailed-frame.ts';

@@ -1,5 +1,5 @@
 /** Runs the functions that options supply, so that none of them can harm the call. */
-import { describeError, warn } from '../../warning.ts';
+import { describeError, warn } from '@kronicler/config/warning';
 
 export const HOOK_FAILED: unique symbol = Symbol('failed');
 /** While a hook runs, the sites that it calls record times only, or a captured hook would call itself for ever. */

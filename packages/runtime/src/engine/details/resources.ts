@@ -2,7 +2,7 @@
 import { clearInterval, setInterval } from 'node:timers';
 import type { GCProfiler } from 'node:v8';
 import type { RowDetails } from '@kronicler/store/rows';
-import type { CaptureOptions } from '../../manual/options.ts';
+import type { CaptureOptions } from '../../site-options.ts';
 
 /** A call that spans more collections than this has its peak from the last of them. */
 const REMEMBERED_COLLECTIONS = 1024;

@@ -1,4 +1,4 @@
-/** The entry probes that hand out frames. */
+/** The entry probes that give out frames. */
 import { SITE_ASYNC, SITE_RELAY } from '@kronicler/config/site-flags';
 import type { Enter } from '../../contract.ts';
 import { COUNT_DUE, COUNT_FIELDS, DROPPED, TOP } from '../../shared-memory/layout.ts';

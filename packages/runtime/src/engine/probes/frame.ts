@@ -5,6 +5,23 @@
  * Its owner is the nearest timed frame below it when it starts. A frame's self time is the time it ran outside its
  * callees, plus the time it was suspended with none of them pending. Its busy time is its own slices, plus those that
  * its callees ran straight from the event loop.
+ *
+ *   SPARE --begin--> RUNNING --wait--------------> WAITING --resume--> RUNNING
+ *     ^                 |----pause---------------> PAUSED ---resume--> RUNNING
+ *     |                 |----leave---------------> LEFT
+ *     |                 |----result, then exit---> FOLLOWING
+ *     |                 | exit                        |
+ *     |                 v                             |
+ *     '---recycle---- ENDED <--exit or settle---------' (from any of the four, but FOLLOWING ends only by settle)
+ *
+ *   RUNNING    slot !== 0           It is on the stack. In every other state `slot` is 0.
+ *   WAITING    none of those below  At an `await`. If it is timed, its owner waits with it (`holdsOwner`).
+ *   PAUSED     yielded              At a `yield`, so its owner is free. A WAITING frame can pause too.
+ *   LEFT       left, and not ended  The call goes on, but `resume` does nothing. A suspended frame can leave too.
+ *   FOLLOWING  following            The function has returned a thenable, whose outcome calls `settle`.
+ *   ENDED      ended                A timed call's row is written, and `id` is 0. A SPARE frame looks the same.
+ *
+ * `abort` ends a RUNNING frame that is unwound from the stack. It is not recycled, as its function may still hold it.
  */
 
 import { SITE_ASYNC, SITE_GENERATOR, SITE_RELAY, SITE_SETTLE } from '@kronicler/config/site-flags';
@@ -31,14 +48,14 @@ import {
   SLOT_WORDS,
   TOP,
 } from '../../shared-memory/layout.ts';
-import { deriveSettled, followInPlace, followResult, isUnfollowedPromise } from '../follow.ts';
-import { SingleYield, waiterFor, watchAsyncIterable, watchIterable, watchResource } from '../stand-ins.ts';
 import { type Framed, running, SMALL_NS, unwindTo } from './calls.ts';
 import { now, readClock } from './clock.ts';
 import { drainIfExiting } from './drain.ts';
+import { deriveSettled, followInPlace, followResult, isUnfollowedPromise } from './follow.ts';
 import { observe } from './governor.ts';
 import { reserve } from './ring.ts';
 import { LAST_SLOT, pushLinked } from './stack.ts';
+import { SingleYield, waiterFor, watchAsyncIterable, watchIterable, watchResource } from './stand-ins.ts';
 import { control, memory, ringDoubles, ringWords, stackDoubles, stackWords, tops } from './start-up.ts';
 
 const MAX_SPARE_FRAMES = 4096;
@@ -60,7 +77,6 @@ export class Frame implements FrameV1, Framed {
   parentId = 0;
   weight = 0;
   rowFlags = 0;
-  /** 0 while suspended. */
   slot = 0;
   /** Reasons why the present is not self time spent waiting: running, and each pending callee. */
   holds = 0;
@@ -75,7 +91,6 @@ export class Frame implements FrameV1, Framed {
   /** It has been suspended, so its caller has its promise. */
   resumed = false;
   following = false;
-  /** Never goes on the stack again. */
   left = false;
   ended = false;
   spareYield: SingleYield | null = null;

@@ -1,6 +1,6 @@
 /** Times a call until the promise that it returned settles. */
 import { types } from 'node:util';
-import { surroundings } from './probes/start-up.ts';
+import { surroundings } from './start-up.ts';
 
 interface Followed {
   settle(failed: boolean, outcome: unknown): void;
