@@ -3,7 +3,7 @@ import assert from 'node:assert';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { openStore, runs } from '@kronicler/query';
-import { compare, slowerThan } from '@kronicler/query/compare/compare';
+import { compare, slowerThan } from '@kronicler/query/compare';
 import { beginImport } from '@kronicler/store/writing';
 import { KR, kr, makeProject, node, removeFolder } from '../support/project.ts';
 import { figure, target } from './report.ts';

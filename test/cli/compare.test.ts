@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { openStore, runs } from '@kronicler/query';
-import { compare, slowerThan } from '@kronicler/query/compare/compare';
+import { compare, slowerThan } from '@kronicler/query/compare';
 import { afterAll, describe, expect, test } from 'vitest';
 import { kr, krJson, makeProject, removeFolder } from '../support/project.ts';
 import { MS, writeStore } from '../support/stores.ts';

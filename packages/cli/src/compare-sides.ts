@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { type Filter, openStore, type RunSummary, runs } from '@kronicler/query';
-import type { CompareSide } from '@kronicler/query/compare/compare';
+import type { CompareSide } from '@kronicler/query/compare';
 import { epochNow, parseTime } from '@kronicler/text/time';
 import { Failure } from './command.ts';
 import { parseAs, UsageError } from './input.ts';

@@ -1,11 +1,9 @@
 /** Which calls a question is about. Every part that is given must hold. */
-import { compileGlob, matchesName } from '@kronicler/config/glob';
 
-export interface FunctionId {
-  /** Project-relative. Empty for a capture made by hand or imported. */
-  file: string;
-  name: string;
-}
+import { compileGlob, matchesName } from '@kronicler/config/glob';
+import type { FunctionId } from '@kronicler/config/options/function-patterns';
+
+export type { FunctionId };
 
 export interface Filter {
   /** Any of these. `*` stands for any text, and nothing else is special, since names hold brackets and the like. */

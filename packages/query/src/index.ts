@@ -1,10 +1,11 @@
 export { StoreError } from '@kronicler/store/reading';
 export type * from './answers.ts';
 export { type Filter, type FunctionId, functionKey } from './filter.ts';
+export { Functions } from './local/functions.ts';
 export { fetchRow, statsNow, treeNow } from './local/questions.ts';
-export { type LocalSource, openStore } from './local/source.ts';
+export { LocalSource, openStore } from './local/source.ts';
 export * from './questions.ts';
-export { rowOf } from './row.ts';
+export { callOf, rowOf } from './row.ts';
 export type * from './source.ts';
 export { roundBucketNs } from './statistics/series.ts';
 export { STATS_SORTS, spreadOf } from './statistics/stats.ts';

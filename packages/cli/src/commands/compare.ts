@@ -1,10 +1,4 @@
-import {
-  COMPARE_METRICS,
-  type CompareMetric,
-  type Comparison,
-  compare,
-  slowerThan,
-} from '@kronicler/query/compare/compare';
+import { COMPARE_METRICS, type CompareMetric, type Comparison, compare, slowerThan } from '@kronicler/query/compare';
 import { type Command, Failure } from '../command.ts';
 import { type NamedSide, resolveSide } from '../compare-sides.ts';
 import { UsageError } from '../input.ts';

@@ -1,7 +1,7 @@
 import { mkdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { stats } from '@kronicler/query';
-import { parseBucketNs } from '@kronicler/query/charts/chart-range';
+import { parseBucketNs } from '@kronicler/query/charts';
 import { type Chunks, streamOut, streamToFiles } from '@kronicler/transfer/export';
 import { type Command, Failure } from '../command.ts';
 import { type Input, UsageError } from '../input.ts';

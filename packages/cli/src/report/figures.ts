@@ -1,11 +1,9 @@
 /** Everything that a report shows, asked of the source once. */
 import { type Grid, gridOf, onGrid } from '@kronicler/dashboard/grid';
 import * as query from '@kronicler/query';
-import { type ChartRange, chartRange } from '@kronicler/query/charts/chart-range';
-import { logHistogram } from '@kronicler/query/charts/log-histogram';
-import { stepsFor } from '@kronicler/query/charts/log-steps';
+import { type ChartRange, chartRange, logHistogram, stepsFor } from '@kronicler/query/charts';
 import { functionKey } from '@kronicler/query/filter';
-import { usualRuns } from '@kronicler/query/statistics/strays';
+import { usualRuns } from '@kronicler/query/statistics';
 import type { Reader } from '../reader.ts';
 
 export interface ReportFigures {

@@ -1,6 +1,6 @@
 /** `kr compare`, for a terminal and for a pull request. */
 import { caveatsOfChange, intervalOf, NOTABLE_COMMON_CHANGE, sideSize } from '@kronicler/dashboard/comparison';
-import { type Comparison, ENOUGH_RUNS, type FunctionChange, type SideFigures } from '@kronicler/query/compare/compare';
+import { type Comparison, ENOUGH_RUNS, type FunctionChange, type SideFigures } from '@kronicler/query/compare';
 import { formatDuration } from '@kronicler/text/duration';
 import { countOf, formatChange, formatCount, formatShare } from '@kronicler/text/figures';
 import type { Screen, Style } from '../terminal/screen.ts';

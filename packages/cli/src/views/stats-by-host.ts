@@ -1,6 +1,6 @@
 /** `kr stats --by host`: a table for each host, or with one function a row for each host. */
 import { type StatsSort, statsByHost } from '@kronicler/query';
-import { sortStats } from '@kronicler/query/statistics/stats';
+import { sortStats } from '@kronicler/query/statistics';
 import { reportNothing } from '../nothing-found.ts';
 import { printJson, type Reader } from '../reader.ts';
 import { print } from '../terminal/screen.ts';

@@ -25,7 +25,7 @@ export interface LiteralOptions {
   warmup?: number;
 }
 
-export const MAX_TEXT_LENGTH = 4096;
+const MAX_TEXT_LENGTH = 4096;
 
 const SOME_TEXT: OptionKind = { expected: 'some text', forms: ['text'] };
 

@@ -5,6 +5,7 @@ import { compileGlob, matchesName } from '../glob.ts';
 const FILE_AND_NAME = /^((?:\\.|[^\\])*?(?:\\.|[^\\. ]))#(?!\d+$)(.+)$/s;
 
 export interface FunctionId {
+  /** Project-relative. Empty for a capture made by hand or imported. */
   file: string;
   name: string;
 }

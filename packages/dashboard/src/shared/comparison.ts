@@ -1,5 +1,5 @@
 /** What `kr compare` and the dashboard's releases say alike. */
-import type { FunctionChange, SideFigures } from '@kronicler/query/compare/compare';
+import type { FunctionChange, SideFigures } from '@kronicler/query/compare';
 import { countOf, formatChange } from '@kronicler/text/figures';
 
 /** A smaller common change is not worth a note. */

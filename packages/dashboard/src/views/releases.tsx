@@ -1,5 +1,5 @@
 /** One release against another, function by function. It is `kr compare`, with the same intervals. */
-import type { CompareMetric, FunctionChange } from '@kronicler/query/compare/compare';
+import type { CompareMetric, FunctionChange } from '@kronicler/query/compare';
 import { formatDuration } from '@kronicler/text/duration';
 import { countOf, formatChange, formatCount, formatShare } from '@kronicler/text/figures';
 import type { VNode } from 'preact';

@@ -1,7 +1,6 @@
 /** The slowest of the calls that a store has gained, each with the calls inside it. */
 import type { Call, RunLabels } from '@kronicler/query';
-import { Functions } from '@kronicler/query/local/functions';
-import { callOf } from '@kronicler/query/row';
+import { callOf, Functions } from '@kronicler/query';
 import { floorMs, scratchBlock } from '@kronicler/store/format';
 import {
   type BlockEntry,

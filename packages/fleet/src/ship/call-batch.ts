@@ -1,5 +1,5 @@
 /** Rows as the columns of the calls table. The work on each row uses 32-bit halves: a bigint costs ten times as much. */
-import { normaliseMessage } from '@kronicler/query/statistics/error-groups';
+import { normaliseMessage } from '@kronicler/query/statistics';
 import {
   BLOCK_ROWS,
   type Block,

@@ -1,6 +1,6 @@
 /** Runs, stalls and groups of errors. */
 import type { ErrorGroup, Notices, RunSummary, StallReport } from '@kronicler/query';
-import { byStart } from '@kronicler/query/statistics/strays';
+import { byStart } from '@kronicler/query/statistics';
 import { joinEpoch } from '@kronicler/store/rows';
 import { all, between, whole } from '../clickhouse/sql.ts';
 import { decodeStack } from '../clickhouse/stall-stack.ts';

@@ -2,7 +2,7 @@
 
 import type { Filter, FunctionId, Notices } from '@kronicler/query';
 import { functionTest, selectsFunctions, testsRows } from '@kronicler/query/filter';
-import { futureAfterMs } from '@kronicler/query/statistics/strays';
+import { futureAfterMs } from '@kronicler/query/statistics';
 import { ROW_ERROR, splitEpoch } from '@kronicler/store/rows';
 import type { Connection } from '../clickhouse/connection.ts';
 import { keyOfFunction } from '../clickhouse/keys.ts';

@@ -13,9 +13,8 @@ import type {
   StatsByHost,
   Tree,
 } from '@kronicler/query';
-import type { ChartRange } from '@kronicler/query/charts/chart-range';
-import type { Comparison } from '@kronicler/query/compare/compare';
-import type { Baselines } from '@kronicler/query/statistics/baselines';
+import type { ChartRange } from '@kronicler/query/charts';
+import type { Baselines, Comparison } from '@kronicler/query/compare';
 
 /** In JSON a `bigint` is a string of digits, since most parsers would round the number. */
 export type Json<T> = T extends bigint ? string : T extends object ? { [Key in keyof T]: Json<T[Key]> } : T;

@@ -1,6 +1,6 @@
 /** Asks a source for what a format holds, and encodes it as it comes. */
 import { type Filter, type Notices, type Source, stats, tree } from '@kronicler/query';
-import { usualRuns } from '@kronicler/query/statistics/strays';
+import { usualRuns } from '@kronicler/query/statistics';
 import { earlier, later } from '@kronicler/text/time';
 import { callBatches, type Inexact } from './call-batches.ts';
 import { encodeCsv } from './csv.ts';

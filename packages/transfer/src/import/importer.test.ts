@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { functionDetail, openStore, runs, totals } from '@kronicler/query';
-import { chartRange } from '@kronicler/query/charts/chart-range';
-import { usualRuns } from '@kronicler/query/statistics/strays';
+import { chartRange } from '@kronicler/query/charts';
+import { usualRuns } from '@kronicler/query/statistics';
 import { bytesOf, prune, retentionOf, surveyFolder } from '@kronicler/store/writing';
 import { afterAll, beforeEach, describe, expect, test } from 'vitest';
 import { makeFolder, removeFolder } from '../../../../test/support/project.ts';

@@ -1,6 +1,6 @@
 /** Takes files into a store, all or none, and counts no call twice. */
 import { randomBytes } from 'node:crypto';
-import { EARLIEST_PLAUSIBLE_MS } from '@kronicler/query/statistics/strays';
+import { EARLIEST_PLAUSIBLE_MS } from '@kronicler/query/statistics';
 import { beginImport, type Import, type Retention } from '@kronicler/store/writing';
 import { countOf } from '@kronicler/text/figures';
 import type { CallRecord } from '../call-record.ts';

@@ -1,10 +1,10 @@
 /** `/metrics`, in Prometheus's text format. */
 
 import type { Source } from '@kronicler/query';
+import { LocalSource } from '@kronicler/query';
 import { BOUNDS_NS, type Counter, type Counts } from '@kronicler/query/counters/counts';
 import { SourceCounters } from '@kronicler/query/counters/of-source';
 import { StoreCounters } from '@kronicler/query/counters/of-store';
-import { LocalSource } from '@kronicler/query/local/source';
 import { StoreReader } from '@kronicler/store/reading';
 import type { Content, Question, Route } from './route.ts';
 

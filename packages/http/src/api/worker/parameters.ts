@@ -1,6 +1,6 @@
 /** A request's query string. What is wrong with it is a `RangeError` that names the parameter. */
 import type { Filter, FunctionId } from '@kronicler/query';
-import { parseBucketNs } from '@kronicler/query/charts/chart-range';
+import { parseBucketNs } from '@kronicler/query/charts';
 import { parseDuration } from '@kronicler/text/duration';
 import { epochNow, parseTime } from '@kronicler/text/time';
 

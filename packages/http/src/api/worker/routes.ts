@@ -1,11 +1,8 @@
 /** The code of each route. docs/data-api.md describes them. */
 import * as query from '@kronicler/query';
-import { chartRange } from '@kronicler/query/charts/chart-range';
-import { logHistogram } from '@kronicler/query/charts/log-histogram';
-import { MAX_STEPS } from '@kronicler/query/charts/log-steps';
-import { COMPARE_METRICS, type Comparison, compare } from '@kronicler/query/compare/compare';
-import { baselines } from '@kronicler/query/statistics/baselines';
-import { usualRuns } from '@kronicler/query/statistics/strays';
+import { chartRange, logHistogram, MAX_STEPS } from '@kronicler/query/charts';
+import { baselines, COMPARE_METRICS, type Comparison, compare } from '@kronicler/query/compare';
+import { usualRuns } from '@kronicler/query/statistics';
 import { epochNow } from '@kronicler/text/time';
 import type { FunctionTotals, StoreSummary } from '../answers.ts';
 import type { RouteName } from '../route-names.ts';

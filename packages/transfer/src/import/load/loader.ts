@@ -1,6 +1,6 @@
 /** Gives checked calls to an import of the store, with the runs, sites and paths that they need. */
 import { type FunctionId, functionKey } from '@kronicler/query';
-import { isPlausible } from '@kronicler/query/statistics/strays';
+import { isPlausible } from '@kronicler/query/statistics';
 import { PATH_RECURSIVE, PATH_TRUNCATED, ROW_ERROR, ROW_RETURNED_PROMISE, ROW_UNFINISHED } from '@kronicler/store/rows';
 import type { Import, ImportedRun } from '@kronicler/store/writing';
 import { earlier, epochNow } from '@kronicler/text/time';

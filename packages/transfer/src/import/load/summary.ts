@@ -1,13 +1,6 @@
 /** What an import has taken in, and the warnings that its times call for. */
 import { functionKey } from '@kronicler/query';
-import {
-  callsIn,
-  DAY_MS,
-  EARLIEST_PLAUSIBLE_MS,
-  isFuture,
-  isPlausible,
-  usualDays,
-} from '@kronicler/query/statistics/strays';
+import { callsIn, DAY_MS, EARLIEST_PLAUSIBLE_MS, isFuture, isPlausible, usualDays } from '@kronicler/query/statistics';
 import { countOf } from '@kronicler/text/figures';
 import { formatIsoTime } from '@kronicler/text/time';
 import type { CallRecord } from '../../call-record.ts';
