@@ -58,7 +58,7 @@ export {
 } from './rollups/cells.ts';
 export { addHistogram, BUCKET_COUNT, bucketOf, bucketStart } from './rollups/histogram.ts';
 export { sumInSteps } from './rollups/parents.ts';
-export { addResources, forEachResources, type Resources, resourcesOf } from './rollups/resources.ts';
+export { addResources, forEachResources, RESOURCE_FIELDS, type Resources, resourcesOf } from './rollups/resources.ts';
 export { type Addend, clearCells, createCellTable, forEachCell } from './rollups/rollup.ts';
 export { totalRows } from './rollups/row-totals.ts';
 export { forEachSite } from './rollups/site-cells.ts';

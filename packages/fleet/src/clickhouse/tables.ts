@@ -97,20 +97,6 @@ export const TABLES: Record<TableName, Table> = {
 
 export const TABLE_NAMES: readonly TableName[] = Object.keys(TABLES) as TableName[];
 
-/** The order of the `resources` column. */
-export const RESOURCE_FIELDS = [
-  'cpuCalls',
-  'cpuWallNs',
-  'userNs',
-  'systemNs',
-  'heapCalls',
-  'heapChangeBytes',
-  'peakBytes',
-  'gcCalls',
-  'pauses',
-  'pauseNs',
-] as const;
-
 /** `start_ns` holds the years 1679 to 2261. A call outside them, which only an import can make, is in rollups alone. */
 export const MAX_ROW_MS = 9.2e12;
 

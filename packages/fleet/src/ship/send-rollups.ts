@@ -1,9 +1,15 @@
 /** Sends the windows of a stream that have changed. Each record replaces any that counted fewer calls. */
 
 import * as field from '@kronicler/store/format';
-import { forEachCell, forEachResources, forEachSite, PATHS_PAGE, SITES_PAGE } from '@kronicler/store/format';
+import {
+  forEachCell,
+  forEachResources,
+  forEachSite,
+  PATHS_PAGE,
+  RESOURCE_FIELDS,
+  SITES_PAGE,
+} from '@kronicler/store/format';
 import type { Progress } from '../clickhouse/progress.ts';
-import { RESOURCE_FIELDS } from '../clickhouse/tables.ts';
 import type { Names } from './names.ts';
 import type { Outbox } from './outbox.ts';
 import type { WindowSum, Windows } from './windows.ts';

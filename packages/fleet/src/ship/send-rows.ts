@@ -1,5 +1,5 @@
 /** Sends a stream's rows, tallies and stalls. Each has its number in the stream as its key. */
-import { createBlock } from '@kronicler/store/format';
+import { scratchBlock } from '@kronicler/store/format';
 import { EVERYTHING, type Segment } from '@kronicler/store/reading';
 import { endOf, furthest, isPast, type StreamContents } from '@kronicler/store/tail';
 import { keyOfFunction } from '../clickhouse/keys.ts';
@@ -13,9 +13,6 @@ export interface RowSending {
   outbox: Outbox;
   namesIn(segment: Segment): Names;
 }
-
-/** Only used between two awaits. */
-const block = createBlock();
 
 export async function sendRows(
   contents: StreamContents,
@@ -35,6 +32,7 @@ export async function sendRows(
   };
   // Blocks are taken in the order of their rows, so tallies enter the progress only at the end.
   for (const { segment, entry } of fresh) {
+    const block = scratchBlock();
     if (!segment.readBlock(entry, block, EVERYTHING)) continue;
     const names = namesIn(segment);
     for (const [index, { site, calls, errors, ms }] of block.tallies.entries()) {

@@ -1,8 +1,9 @@
 /** The queries whose answers add up to groups. Each names its sums as `Part` does. */
+
 import type { Grouping } from '@kronicler/query';
+import { RESOURCE_FIELDS, type Resources } from '@kronicler/store/format';
 import { ROW_RETURNED_PROMISE, ROW_UNFINISHED } from '@kronicler/store/rows';
 import { all, any } from '../clickhouse/sql.ts';
-import { RESOURCE_FIELDS } from '../clickhouse/tables.ts';
 import { bucketAt, type Cover, MIDDLE_MS, START_MS } from './cover.ts';
 import { FAILED, from, type Selection } from './selection.ts';
 
@@ -54,7 +55,7 @@ function histogram(buckets: string, counts: string): string[] {
   return [`tupleElement(${merged}, 1) AS histogramBuckets`, `tupleElement(${merged}, 2) AS histogramCounts`];
 }
 
-function figures(termOf: (name: (typeof RESOURCE_FIELDS)[number], index: number) => string): string {
+function figures(termOf: (name: keyof Resources, index: number) => string): string {
   const sums = RESOURCE_FIELDS.map((name, at) => `${name === 'peakBytes' ? 'max' : 'sum'}(${termOf(name, at)})`);
   return `[${sums.map((sum) => `toFloat64(${sum})`)}] AS figures`;
 }
@@ -78,7 +79,7 @@ function rollupSums({ histograms }: Grouping): string[] {
 /** In a row's details, as JSON, these names occur only as keys: a quotation mark inside a text is escaped. */
 const detail = (name: string): string => `visitParamExtractInt(details, '${name}')`;
 const has = (name: string): string => `visitParamHas(details, '${name}')`;
-const FIGURES_OF_ROW: Record<(typeof RESOURCE_FIELDS)[number], string> = {
+const FIGURES_OF_ROW: Record<keyof Resources, string> = {
   cpuCalls: has('userNs'),
   cpuWallNs: `${has('userNs')} * duration_ns`,
   userNs: detail('userNs'),

@@ -1,8 +1,7 @@
 /** Sums by function and by slice. The server adds up rollups, rows and tallies apart, and the three are joined here. */
 import type { Group, Grouping, Groups, Histogram } from '@kronicler/query';
-import { addResources, type Resources } from '@kronicler/store/format';
+import { addResources, RESOURCE_FIELDS, type Resources } from '@kronicler/store/format';
 import { progressByKey } from '../clickhouse/progress.ts';
-import { RESOURCE_FIELDS } from '../clickhouse/tables.ts';
 import type { Cover } from './cover.ts';
 import { HIDDEN_BY_ROWS, MAX_GROUPS, type Part, partQueries, sliceOf } from './group-queries.ts';
 import { from, type Selection } from './selection.ts';

@@ -1,7 +1,7 @@
 /** Which rollups a sealed segment adds up in advance, so that a wide question reads few of them. */
 import { createSink, putBytes, written } from '../format/bytes.ts';
 import { DAY_LEVEL, HOUR_LEVEL, LEVEL_MS, type RollupHead } from '../format/heads.ts';
-import { pagesOf } from '../format/pages.ts';
+import { type Pages, pagesOf } from '../format/pages.ts';
 import type { RecordPlace } from '../format/record.ts';
 import { type Addend, sumRollups } from './rollup.ts';
 
@@ -62,6 +62,9 @@ export function spanOf(parts: RollupHead[], level: number, stream: number): Roll
   return { level, stream, minMs, maxMs, rows, children: [], coverStart: 0, coverEnd: 0, siblings: 0 };
 }
 
+const same = (id: number): number => id;
+export const inSameIds = (pages: Pages): Addend => ({ pages, site: same, path: same });
+
 /** Bytes of rollups that are held, and added, in one step. */
 const STEP_BYTES = 4 * 2 ** 20;
 /** Reads below this are not worth making the slab for. */
@@ -75,7 +78,6 @@ export function* sumInSteps<T extends { length: number }>(
   parts: T[],
   open: (part: T, room: (length: number) => Buffer) => Addend | undefined,
 ): Generator<void, Buffer> {
-  const same = (id: number): number => id;
   let slab: Buffer | undefined;
   let taken = 0;
   const room = (length: number): Buffer => {
@@ -92,7 +94,7 @@ export function* sumInSteps<T extends { length: number }>(
       const pages = sumRollups(held);
       sum.length = bytes = taken = 0;
       putBytes(sum, pages);
-      held = [{ pages: pagesOf(written(sum)), site: same, path: same }];
+      held = [inSameIds(pagesOf(written(sum)))];
       yield;
     }
     const addend = open(part, room);

@@ -4,8 +4,8 @@ import { MAX_ID } from '../format/heads.ts';
 import { type Pages, RESOURCES_PAGE } from '../format/pages.ts';
 import type { RowDetails } from '../rows.ts';
 
-/** In their order on disk. */
-const FIELDS = [
+/** In their order on disk, and in ClickHouse's `resources` column. */
+export const RESOURCE_FIELDS = [
   'cpuCalls',
   'cpuWallNs',
   'userNs',
@@ -19,7 +19,7 @@ const FIELDS = [
 ] as const;
 
 /** All are sums but `peakBytes`, which is the greatest. */
-export type Resources = Record<(typeof FIELDS)[number], number>;
+export type Resources = Record<(typeof RESOURCE_FIELDS)[number], number>;
 
 export function resourcesOf({ cpu, heap, gc }: RowDetails, durationNs: number): Resources | undefined {
   if (!cpu && !heap && !gc) return undefined;
@@ -40,15 +40,15 @@ export function resourcesOf({ cpu, heap, gc }: RowDetails, durationNs: number): 
 export function addResources(sums: Map<number, Resources>, key: number, figures: Resources): void {
   const sum = sums.get(key);
   if (!sum) return void sums.set(key, { ...figures });
-  for (const field of FIELDS) {
+  for (const field of RESOURCE_FIELDS) {
     sum[field] = field === 'peakBytes' ? Math.max(sum[field], figures[field]) : sum[field] + figures[field];
   }
 }
 
 export function putResources(sink: Sink, site: number, figures: Resources): void {
   putVarint(sink, site);
-  putVarint(sink, FIELDS.length);
-  for (const field of FIELDS) putDouble(sink, figures[field]);
+  putVarint(sink, RESOURCE_FIELDS.length);
+  for (const field of RESOURCE_FIELDS) putDouble(sink, figures[field]);
 }
 
 export function forEachResources(pages: Pages, visit: (site: number, figures: Resources) => void): void {
@@ -56,7 +56,7 @@ export function forEachResources(pages: Pages, visit: (site: number, figures: Re
     const site = takeCount(cursor, MAX_ID);
     const values = Array.from({ length: takeCount(cursor, 256) }, () => takeDouble(cursor));
     const figures = {} as Resources;
-    for (const [index, field] of FIELDS.entries()) figures[field] = values[index] ?? 0;
+    for (const [index, field] of RESOURCE_FIELDS.entries()) figures[field] = values[index] ?? 0;
     visit(site, figures);
   }
 }

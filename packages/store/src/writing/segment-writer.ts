@@ -34,7 +34,7 @@ import {
 } from '../format/record.ts';
 import { readAt, readPages } from '../reading/record-reader.ts';
 import { BACKLOG_ROWS, type Backlog } from '../rollups/backlog.ts';
-import { planParents, type RollupEntry, sumInSteps } from '../rollups/parents.ts';
+import { inSameIds, planParents, type RollupEntry, sumInSteps } from '../rollups/parents.ts';
 import type { Path, Site } from '../rows.ts';
 
 /** Tallies are objects, so far fewer of them are held than rows. */
@@ -164,17 +164,10 @@ export class SegmentWriter {
     for (let step = plan.next(); !step.done; ) {
       const { head, children } = step.value;
       this.commit();
-      const same = (id: number): number => id;
-      const pages = yield* sumInSteps(children, (child, room) => ({
-        pages: readPages(
-          (offset, length) => readAt(this.#fd, offset, length, room(length)),
-          ROLLUP_RECORD,
-          child,
-          true,
-        ),
-        site: same,
-        path: same,
-      }));
+      const pages = yield* sumInSteps(children, (child, room) => {
+        const read = (offset: number, length: number): Buffer => readAt(this.#fd, offset, length, room(length));
+        return inSameIds(readPages(read, ROLLUP_RECORD, child, true));
+      });
       step = plan.next(this.addRollup(head, pages));
       yield;
     }
