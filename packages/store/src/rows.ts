@@ -14,6 +14,8 @@ export const PATH_TRUNCATED = 2;
 
 /** Call ids count from 1 within a writer and wrap round below this. 0 is no call. */
 export const CALL_ID_LIMIT: number = 2 ** 30;
+/** A browser page's ids are given room in runs of this many, since a caller's row may come long after its callees'. */
+export const IDS_IN_RANGE = 256;
 
 export interface Run {
   /** The same for every thread of one process. */

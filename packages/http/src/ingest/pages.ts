@@ -1,9 +1,7 @@
 /** Puts the calls of many pages on one clock, and their ids in one series. Only recent pages are remembered. */
-import { CALL_ID_LIMIT } from '@kronicler/store/rows';
+import { CALL_ID_LIMIT, IDS_IN_RANGE } from '@kronicler/store/rows';
 
 const MAX_REMEMBERED = 2 ** 15;
-/** A page's ids are given room in runs of this many, since a caller's row may come many batches after its callees'. */
-export const IDS_IN_RANGE = 256;
 /** A page's clock stops while its device sleeps. */
 const MAX_DRIFT_MS = 5000;
 

@@ -1,7 +1,8 @@
 /** The names of requests. Nothing that a client sends is ever part of one. */
+
+import { warn } from '@kronicler/config/warning';
 import { loadEngine } from '@kronicler/runtime/loading/engine-loader';
 import type { RequestEngine } from '@kronicler/runtime/requests';
-import { warn } from '@kronicler/config/warning';
 
 export const UNMATCHED = '(unmatched)';
 const OVERFLOW = '(other routes)';

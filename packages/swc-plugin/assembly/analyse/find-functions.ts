@@ -7,9 +7,10 @@ import { addPassedNames, hasForeignDirective, isWorkletClass, takesWorklets } fr
 import { Label, labelOf, Role } from './label';
 import { liftedFrom, noteLiftedFunctions } from './lifted-functions';
 import { isRewrittenKey, isStrandedDeclarator, isWrittenClass, isWrittenFunction, namespaceOf } from './lowering';
-import { mergeOptions } from './marker-options';
-import { holdsFunction, markerTargets } from './marker-targets';
-import { Marker, MarkerKind, Markers } from './markers';
+import { Marker, MarkerKind, Markers } from './markers/markers';
+import { mergeOptions } from './markers/options';
+import { scan } from './markers/scan';
+import { holdsFunction, markerTargets } from './markers/targets';
 import { isKeyed, Member, membersOf } from './members';
 import { ModuleTraits } from './module-traits';
 import {
@@ -23,7 +24,6 @@ import {
   routeName,
   writtenKeyName,
 } from './names';
-import { scan } from './scan';
 import { source } from './source-file';
 import { isClass, isFunction, isLogical, isSignature, unwrap } from './syntax';
 

@@ -4,7 +4,7 @@ import { Field, Flag, Kind, MethodKind } from '../tree/vocabulary';
 import { Role } from './label';
 import { liftedFrom } from './lifted-functions';
 import { isWrittenClass, modifiersBefore } from './lowering';
-import { scan } from './scan';
+import { scan } from './markers/scan';
 import { isFunction } from './syntax';
 
 export class Member {

@@ -6,7 +6,7 @@ import { MAX_NAME_CHARS, ROUTE_METHODS } from '../tables.generated';
 import { NONE, Node } from '../tree/node';
 import { Field, Flag, Kind } from '../tree/vocabulary';
 import { hasImpliedObject } from './lowering';
-import { endOfString } from './scan';
+import { endOfString } from './markers/scan';
 import { source } from './source-file';
 import { isFunction, skipWrappers, stringValue } from './syntax';
 

@@ -6,13 +6,13 @@ import { DECORATOR, PACKAGE } from '../tables.generated';
 import { Node } from '../tree/node';
 import { Kind } from '../tree/vocabulary';
 import { chooseSites } from './choose-sites';
-import { decoratorSpellings } from './decorator-spellings';
 import { FunctionFinder } from './find-functions';
-import { readCommentMarkers } from './marker-comments';
-import { DecoratorReader } from './marker-decorators';
-import { MarkerKind, Markers } from './markers';
+import { readCommentMarkers } from './markers/comments';
+import { decoratorSpellings } from './markers/decorator-spellings';
+import { DecoratorReader } from './markers/decorators';
+import { MarkerKind, Markers } from './markers/markers';
+import { scan } from './markers/scan';
 import { chooseLink, isCommonJs, ModuleTraits } from './module-traits';
-import { scan } from './scan';
 import { source } from './source-file';
 
 /** Our decorator may be imported under another name. */

@@ -1,7 +1,7 @@
 /** The captures that a `Database` has been given, on their way to the store. */
 import { clearTimeout, setTimeout } from 'node:timers';
-import { createDirectWriter, type StoreWriter } from '@kronicler/runtime/manual/direct-writer';
 import { describeError, warn } from '@kronicler/config/warning';
+import { createDirectWriter, type StoreWriter } from '@kronicler/runtime/manual/direct-writer';
 
 const FLUSH_INTERVAL_MS = 150;
 /** The runtime's limit. Past it, further names share one, so that a name with an id in it cannot exhaust memory. */

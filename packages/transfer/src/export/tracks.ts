@@ -1,5 +1,5 @@
 /** Which track of a trace a call goes on. The slices of one track must nest, and must have run on one thread. */
-import { IDS_IN_RANGE } from '@kronicler/http/ingest/pages';
+import { IDS_IN_RANGE } from '@kronicler/store/rows';
 import type { CallRecord } from '../call-record.ts';
 
 const MAX_STRETCHES = 4096;

@@ -9,7 +9,7 @@ import {
 import type { FileRules } from '../file-rules.ts';
 import type { Site, SiteOptions } from '../plan.ts';
 import type { FoundFunction } from './find-functions.ts';
-import type { MarkerOptions } from './marker-options.ts';
+import type { MarkerOptions } from './markers/options.ts';
 import { planBody } from './plan-site.ts';
 import type { SourceFile } from './source-file.ts';
 import { type AnyFunction, boundNames } from './syntax.ts';

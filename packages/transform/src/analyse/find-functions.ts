@@ -2,10 +2,10 @@
 import type { Class, ClassElement, Decorator, Node, ObjectPropertyKind, Program, SpreadElement } from 'oxc-parser';
 import type { Removal } from '../plan.ts';
 import { hasForeignDirective, isWorkletClass, passedNames, takesWorklets } from './foreign-code.ts';
-import type { CommentMarkers } from './marker-comments.ts';
-import { decoratorSpellings, importRemovals, readDecorator } from './marker-decorators.ts';
-import type { Marker, MarkerOptions } from './marker-options.ts';
-import { isOverload, markerTargets } from './marker-targets.ts';
+import type { CommentMarkers } from './markers/comments.ts';
+import { decoratorSpellings, importRemovals, readDecorator } from './markers/decorators.ts';
+import type { Marker, MarkerOptions } from './markers/options.ts';
+import { isOverload, markerTargets } from './markers/targets.ts';
 import { isModuleStatement, type ModuleTraits, noteModuleTrait } from './module-traits.ts';
 import {
   assignedName,

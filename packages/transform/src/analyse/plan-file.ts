@@ -3,7 +3,7 @@ import type { FileRules } from '../file-rules.ts';
 import type { Plan, Span } from '../plan.ts';
 import { chooseSites } from './choose-sites.ts';
 import { findFunctions } from './find-functions.ts';
-import { readCommentMarkers } from './marker-comments.ts';
+import { readCommentMarkers } from './markers/comments.ts';
 import { chooseLink } from './module-traits.ts';
 import { type Language, languageOf, type Parsed, parse } from './parse.ts';
 import { type OriginalLine, SourceFile } from './source-file.ts';

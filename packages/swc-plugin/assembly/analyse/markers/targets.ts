@@ -1,8 +1,8 @@
-import { Node } from '../tree/node';
-import { Field, Kind } from '../tree/vocabulary';
-import { liftedFrom } from './lifted-functions';
-import { isWrittenClass, isWrittenFunction } from './lowering';
-import { isClass, isFunction, isLogical, unwrap } from './syntax';
+import { Node } from '../../tree/node';
+import { Field, Kind } from '../../tree/vocabulary';
+import { liftedFrom } from '../lifted-functions';
+import { isWrittenClass, isWrittenFunction } from '../lowering';
+import { isClass, isFunction, isLogical, unwrap } from '../syntax';
 
 /** The functions and classes that a marker in front of `node` speaks of. */
 export function markerTargets(node: Node): Node[] {

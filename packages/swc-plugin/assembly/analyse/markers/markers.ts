@@ -1,7 +1,7 @@
 /** A file's markers, and the two ways to look them up. */
-import { Value } from '../config/value';
+import { Value } from '../../config/value';
+import { source } from '../source-file';
 import { scan } from './scan';
-import { source } from './source-file';
 
 export enum MarkerKind {
   Capture,

@@ -1,5 +1,5 @@
 import type { Node } from 'oxc-parser';
-import { isClass, isFunction, unwrap } from './syntax.ts';
+import { isClass, isFunction, unwrap } from '../syntax.ts';
 
 /** The functions and classes that a marker in front of `node` speaks of. */
 export function markerTargets(node: Node | null): Node[] {

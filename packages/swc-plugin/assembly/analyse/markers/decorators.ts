@@ -2,19 +2,19 @@
  * Reads `@capture` decorators, and lists what must go for them to be compiled away. The text says what each decorates.
  * The tree has its options, either in a decorator or, once SWC has lowered that, in an array passed to a helper.
  */
-import { isOneOf } from '../characters';
-import { booleanValue, numberText, scalar, Type, Value } from '../config/value';
-import { DECORATOR } from '../tables.generated';
-import { Node } from '../tree/node';
-import { Field, Flag, Kind } from '../tree/vocabulary';
+import { isOneOf } from '../../characters';
+import { booleanValue, numberText, scalar, Type, Value } from '../../config/value';
+import { DECORATOR } from '../../tables.generated';
+import { Node } from '../../tree/node';
+import { Field, Flag, Kind } from '../../tree/vocabulary';
+import { firstPositionIn } from '../lowering';
+import { pathOf, propertyName } from '../names';
+import { source } from '../source-file';
+import { skipWrappers, stringValue } from '../syntax';
 import { importsPackage } from './decorator-spellings';
-import { firstPositionIn } from './lowering';
-import { checkMarkerOptions } from './marker-options';
 import { Marker, MarkerKind, Markers } from './markers';
-import { pathOf, propertyName } from './names';
+import { checkMarkerOptions } from './options';
 import { scan, WrittenDecorator } from './scan';
-import { source } from './source-file';
-import { skipWrappers, stringValue } from './syntax';
 
 export class DecoratorReader {
   private removals: Node[] = [];

@@ -1,10 +1,10 @@
 import type { Decorator, ImportDeclaration, Node, Program } from 'oxc-parser';
-import type { Removal } from '../plan.ts';
-import { checkMarkerOptions, type Marker } from './marker-options.ts';
-import { pathOf, propertyName } from './names.ts';
-import type { SourceFile } from './source-file.ts';
-import { boundNames, isIdentifier, spanOf, stringValue, unwrap } from './syntax.ts';
-import { DECORATOR, PACKAGE } from './tables.ts';
+import type { Removal } from '../../plan.ts';
+import { pathOf, propertyName } from '../names.ts';
+import type { SourceFile } from '../source-file.ts';
+import { boundNames, isIdentifier, spanOf, stringValue, unwrap } from '../syntax.ts';
+import { DECORATOR, PACKAGE } from '../tables.ts';
+import { checkMarkerOptions, type Marker } from './options.ts';
 
 /** How this file spells our decorator: `capture`, an alias of it, or `namespace.capture`. */
 export function decoratorSpellings(program: Program): Set<string> {

@@ -14,11 +14,11 @@ import {
   OPEN_BRACE,
   OPEN_PARENTHESIS,
   SINGLE_QUOTE,
-} from '../characters';
-import { NONE, Node } from '../tree/node';
-import { Kind } from '../tree/vocabulary';
-import { MODIFIERS } from './lowering';
-import { source } from './source-file';
+} from '../../characters';
+import { NONE, Node } from '../../tree/node';
+import { Kind } from '../../tree/vocabulary';
+import { MODIFIERS } from '../lowering';
+import { source } from '../source-file';
 
 export class Range {
   constructor(

@@ -1,5 +1,5 @@
 import { accepts, CODE_OPTIONS, LITERAL_OPTIONS, type LiteralOptions, nearestName } from '@kronicler/config';
-import type { SourceFile } from './source-file.ts';
+import type { SourceFile } from '../source-file.ts';
 
 /** What may follow `@capture`, in a comment or as a decorator's argument. */
 export type MarkerOptions = LiteralOptions;

@@ -1,9 +1,9 @@
 /** What may follow `@capture`, in a comment or as a decorator's argument. */
 
-import { nearestName } from '../config/nearest-name';
-import { Type, Value } from '../config/value';
-import { CODE_OPTIONS, literalOptions } from '../tables.generated';
-import { source } from './source-file';
+import { nearestName } from '../../config/nearest-name';
+import { Type, Value } from '../../config/value';
+import { CODE_OPTIONS, literalOptions } from '../../tables.generated';
+import { source } from '../source-file';
 
 export const MARKER_OPTIONS = literalOptions();
 

@@ -1,7 +1,7 @@
-import { DECORATOR, PACKAGE } from '../tables.generated';
-import { Node } from '../tree/node';
-import { Field, Flag, Kind } from '../tree/vocabulary';
-import { declaresName, isIdentifier, stringValue, unwrap } from './syntax';
+import { DECORATOR, PACKAGE } from '../../tables.generated';
+import { Node } from '../../tree/node';
+import { Field, Flag, Kind } from '../../tree/vocabulary';
+import { declaresName, isIdentifier, stringValue, unwrap } from '../syntax';
 
 export function importsPackage(statement: Node): bool {
   return statement.kind === Kind.Import && statement.child(Field.Source).spells(PACKAGE);

@@ -1,13 +1,23 @@
 /** Reads `@capture` and its relatives in comments, by the rules of packages/transform. */
 
-import { DOLLAR, isAllDigits, isLineBreak, isOneOf, isSpace, isWordCharacter, SPACE, STAR, TAB } from '../characters';
-import { nearestName } from '../config/nearest-name';
-import { booleanValue, scalar, Type, Value } from '../config/value';
-import { CAPTURE_TAG, IGNORE_FILE_TAG, IGNORE_TAG } from '../tables.generated';
-import { checkMarkerOptions, MARKER_OPTIONS } from './marker-options';
+import {
+  DOLLAR,
+  isAllDigits,
+  isLineBreak,
+  isOneOf,
+  isSpace,
+  isWordCharacter,
+  SPACE,
+  STAR,
+  TAB,
+} from '../../characters';
+import { nearestName } from '../../config/nearest-name';
+import { booleanValue, scalar, Type, Value } from '../../config/value';
+import { CAPTURE_TAG, IGNORE_FILE_TAG, IGNORE_TAG } from '../../tables.generated';
+import { source } from '../source-file';
 import { Marker, MarkerKind, Markers } from './markers';
+import { checkMarkerOptions, MARKER_OPTIONS } from './options';
 import { Range, scan } from './scan';
-import { source } from './source-file';
 
 export function readCommentMarkers(markers: Markers): void {
   const comments = scan.comments;

@@ -1,8 +1,8 @@
 import { nearestName } from '@kronicler/config';
 import type { Comment } from 'oxc-parser';
-import { checkMarkerOptions, isMarkerOption, type Marker } from './marker-options.ts';
-import type { SourceFile } from './source-file.ts';
-import { CAPTURE_TAG, IGNORE_FILE_TAG, IGNORE_TAG } from './tables.ts';
+import type { SourceFile } from '../source-file.ts';
+import { CAPTURE_TAG, IGNORE_FILE_TAG, IGNORE_TAG } from '../tables.ts';
+import { checkMarkerOptions, isMarkerOption, type Marker } from './options.ts';
 
 export interface CommentMarkers {
   ignoreFile: boolean;
