@@ -14,6 +14,8 @@ export default defineConfig(({ mode }) => ({
     // Workers mostly wait for the processes that they start, so the default of one fewer than the cores wastes one.
     maxWorkers: Math.min(8, availableParallelism() + 1),
     maxConcurrency: 2,
+    // Unit tests leave no state behind, and loading the sources once halves their time.
+    isolate: mode !== 'unit',
     // Most tests start real processes and compilers, on machines that may be busy.
     testTimeout: 120_000,
     hookTimeout: 300_000,
