@@ -1,11 +1,12 @@
 export { StoreError } from '@kronicler/store/reading';
 export type * from './answers.ts';
 export { type Filter, type FunctionId, functionKey } from './filter.ts';
-export { Functions } from './local/functions.ts';
+export { tooMuch } from './local/histograms.ts';
 export { fetchRow, statsNow, treeNow } from './local/questions.ts';
+export { findSlowTrees, type SlowTree } from './local/slow-rows.ts';
 export { LocalSource, openStore } from './local/source.ts';
+export { stackOf } from './local/stalls.ts';
 export * from './questions.ts';
 export { callOf, rowOf } from './row.ts';
 export type * from './source.ts';
-export { roundBucketNs } from './statistics/series.ts';
 export { STATS_SORTS, spreadOf } from './statistics/stats.ts';

@@ -50,38 +50,42 @@ export async function totals(
   return { ...answer, functions: answer.functions.map(({ p50Ns, p90Ns, p95Ns, p99Ns, p999Ns, ...rest }) => rest) };
 }
 
+/** The groups and the drops of each slice: those in `order`, and then any others. */
+function bySlice({ groups, dropped }: Groups, order: string[]): { slice: string; groups: Group[]; dropped: number }[] {
+  const names = new Set([...order, ...[...groups, ...dropped].map(({ slice }) => String(slice))]);
+  const slices = new Map(Array.from(names, (slice) => [slice, { slice, groups: [] as Group[], dropped: 0 }]));
+  const entryOf = (slice: unknown) => slices.get(String(slice)) as { groups: Group[]; dropped: number };
+  for (const group of groups) entryOf(group.slice).groups.push(group);
+  for (const { slice, calls } of dropped) entryOf(slice).dropped += calls;
+  return [...slices.values()];
+}
+
+function sortedStats(groups: Group[], { histograms, sort }: StatsOptions): FunctionStats[] {
+  const functions = groups.map((group) => functionStatsOf(group, histograms));
+  return sortStats(functions, sort);
+}
+
 export async function statsByRun(
   source: Source,
   filter: Filter = {},
   { histograms }: Pick<StatsOptions, 'histograms'> = {},
 ): Promise<StatsByRun> {
-  const { groups, dropped, notices } = await source.groups(filter, {
-    byFunction: true,
-    histograms: true,
-    percentilesOnly: !histograms,
-    slices: 'runs',
-  });
-  const byRun = new Map<unknown, StatsByRun['runs'][number]>();
-  for (const { id } of (await source.runs(filter)).runs) byRun.set(id, { run: id, functions: [], dropped: 0 });
-  const entryOf = (slice: unknown): StatsByRun['runs'][number] =>
-    byRun.get(slice) ?? (byRun.set(slice, { run: String(slice), functions: [], dropped: 0 }).get(slice) as never);
-  for (const group of groups) entryOf(group.slice).functions.push(functionStatsOf(group, histograms));
-  for (const { slice, calls } of dropped) entryOf(slice).dropped += calls;
-  const runs = [...byRun.values()].filter((run) => sortStats(run.functions).length > 0 || run.dropped > 0);
-  return { runs, notices };
+  const found = await source.groups(filter, { ...statsGrouping({ histograms }), slices: 'runs' });
+  const order = (await source.runs(filter)).runs.map(({ id }) => id);
+  const runs = bySlice(found, order)
+    .filter(({ groups, dropped }) => groups.length > 0 || dropped > 0)
+    .map(({ slice, groups, dropped }) => ({ run: slice, functions: sortedStats(groups, { histograms }), dropped }));
+  return { runs, notices: found.notices };
 }
 
 /** Each host that has calls or dropped some, by name. */
 function byHost<Figures>(
-  { groups, dropped }: Groups,
+  found: Groups,
   figuresOf: (groups: Group[]) => Figures,
 ): ({ host: string; dropped: number } & Figures)[] {
-  const names = [...new Set([...groups, ...dropped].map(({ slice }) => String(slice)))].sort();
-  const hosts = new Map(names.map((host) => [host, { groups: [] as Group[], dropped: 0 }]));
-  const entryOf = (slice: unknown) => hosts.get(String(slice)) as { groups: Group[]; dropped: number };
-  for (const group of groups) entryOf(group.slice).groups.push(group);
-  for (const { slice, calls } of dropped) entryOf(slice).dropped += calls;
-  return Array.from(hosts, ([host, { groups, dropped }]) => ({ host, ...figuresOf(groups), dropped }));
+  return bySlice(found, [])
+    .sort((a, b) => (a.slice < b.slice ? -1 : 1))
+    .map(({ slice, groups, dropped }) => ({ host: slice, ...figuresOf(groups), dropped }));
 }
 
 export async function statsByHost(
@@ -89,14 +93,8 @@ export async function statsByHost(
   filter: Filter = {},
   { histograms, sort }: Pick<StatsOptions, 'histograms' | 'sort'> = {},
 ): Promise<StatsByHost> {
-  const found = await source.groups(filter, {
-    byFunction: true,
-    histograms: true,
-    percentilesOnly: !histograms,
-    slices: 'hosts',
-  });
-  const statsOf = (group: Group): FunctionStats => functionStatsOf(group, histograms);
-  const hosts = byHost(found, (groups) => ({ functions: sortStats(groups.map(statsOf), sort) }));
+  const found = await source.groups(filter, { ...statsGrouping({ histograms }), slices: 'hosts' });
+  const hosts = byHost(found, (groups) => ({ functions: sortedStats(groups, { histograms, sort }) }));
   return { hosts, notices: found.notices };
 }
 

@@ -9,6 +9,6 @@ export { MergedDictionary } from './reading/merged-dictionary.ts';
 export { type Snapshot, StoreReader, Vanished } from './reading/reader.ts';
 export { checkRows } from './reading/rollup-check.ts';
 export type { Segment } from './reading/segment.ts';
-export { findSlowestRows } from './reading/slowest-rows.ts';
+export { findSlowestRows, type SlowestSearch } from './reading/slowest-rows.ts';
 export { finish } from './steps.ts';
 export { StoreError } from './store-error.ts';

@@ -13,6 +13,16 @@ export function IconButton(props: { icon: IconName; label: string; onClick(): vo
   );
 }
 
+/** A filter that is on. A click takes its `keys` out of the address. */
+export function Chip({ text, title, keys }: { text: string; title: string; keys: string[] }): VNode {
+  const clear = (): void => change(Object.fromEntries(keys.map((key) => [key, undefined])));
+  return (
+    <button type="button" class="button chip" title={title} onClick={clear}>
+      <span class="clip">{text}</span> <Icon name="close" />
+    </button>
+  );
+}
+
 export interface Choice<T> {
   label: string;
   value: T;

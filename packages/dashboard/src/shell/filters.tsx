@@ -6,7 +6,7 @@ import { change, useAddress } from '../data/address.ts';
 import type { Answer } from '../data/api.ts';
 import { refresh } from '../data/refresh.ts';
 import { type Scope, zoomOut } from '../data/scope.ts';
-import { Form, IconButton, Menu, Select } from '../parts/controls.tsx';
+import { Chip, Form, IconButton, Menu, Select } from '../parts/controls.tsx';
 import { Icon } from '../parts/icon.tsx';
 import { labelOf } from '../parts/labels.tsx';
 import type { View } from './views.ts';
@@ -114,9 +114,7 @@ export function Filters({ view, store, scope }: { view: View; store?: Answer<'st
   return (
     <div class="filters">
       {applies('run') && query.has('run') && (
-        <button type="button" class="button chip" title="Show every run" onClick={() => change({ run: undefined })}>
-          <span class="clip">Run {labelOf(query.get('run') ?? '')}</span> <Icon name="close" />
-        </button>
+        <Chip text={`Run ${labelOf(query.get('run') ?? '')}`} title="Show every run" keys={['run']} />
       )}
       {LABELS.map(([key, label, list]) => {
         const values = store?.[list] ?? [];

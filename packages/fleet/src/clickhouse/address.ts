@@ -1,7 +1,7 @@
 /** Reads the URL of a ClickHouse server. No message repeats any of it, since a mistyped one may hold a password anywhere. */
 import { type Environment, readFlag } from '@kronicler/config/environment';
+import { decoded } from '@kronicler/text/url-text';
 import { FleetError } from '../fleet-error.ts';
-import { decoded } from '../url-text.ts';
 
 export interface Address {
   origin: string;

@@ -11,7 +11,7 @@ import { Deltas } from './deltas.ts';
 import { encodeMetrics, type MetricsRequest } from './metrics.ts';
 import { post, type Receiver, type Signal, type Verdict } from './receiver.ts';
 import type { OtlpSettings } from './settings.ts';
-import { findSlowTrees } from './slow-calls.ts';
+import { findFreshTrees } from './slow-calls.ts';
 import { encodeTrace } from './traces.ts';
 
 /** Well under the 4 MiB that many receivers allow. */
@@ -99,7 +99,7 @@ export class OtlpExporter implements Destination {
     const base = this.cursor.read();
     const seen = base.value ?? {};
     const { trees, ends } = this.#reader.read((segments) => ({
-      trees: findSlowTrees(segments, seen, this.#options.slowNs),
+      trees: findFreshTrees(segments, seen, this.#options.slowNs),
       ends: [...contentsByStream(segments)].map(([id, { end }]): [string, number] => [
         id,
         Math.max(end.row, seen[id] ?? 0),

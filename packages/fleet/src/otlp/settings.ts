@@ -1,8 +1,8 @@
 /** Where and how each signal is sent: Kronicler's own URL, and OpenTelemetry's OTEL_EXPORTER_OTLP_* variables. */
 import { type Environment, readFlag } from '@kronicler/config/environment';
+import { decoded } from '@kronicler/text/url-text';
 import { readCertificates } from '../certificates.ts';
 import { FleetError } from '../fleet-error.ts';
-import { decoded } from '../url-text.ts';
 import type { Receiver, Signal } from './receiver.ts';
 
 export interface OtlpSettings {

@@ -1,9 +1,8 @@
 /** Slow calls as ExportTraceServiceRequests. Ids come from the rows, so a trace that is sent twice is the same trace. */
 import { createHash } from 'node:crypto';
-import type { Call } from '@kronicler/query';
+import type { Call, SlowTree } from '@kronicler/query';
 import { type Attributes, attributes, functionAttributes, ofResource } from './attributes.ts';
 import { fixed, message, string, varint } from './protobuf.ts';
-import type { SlowTree } from './slow-calls.ts';
 
 const INTERNAL = 1;
 const STATUS_ERROR = 2;
@@ -46,7 +45,7 @@ function span({ stream, number, call: root, callers, omitted }: SlowTree, call: 
       'kronicler.unfinished': call.unfinished || undefined,
       'kronicler.returned_promise': call.returnedPromise || undefined,
       'kronicler.arguments': args,
-      'kronicler.callers': isRoot && callers.length > 0 ? callers : undefined,
+      'kronicler.callers': isRoot && callers.length > 0 ? callers.map(({ name }) => name) : undefined,
       'kronicler.omitted_calls': isRoot && omitted > 0 ? omitted : undefined,
     }),
     ...marks.map(({ name, atNs }) => event(name, startNs + BigInt(atNs))),

@@ -1,4 +1,6 @@
 /** Sends a stream's rows, tallies and stalls. Each has its number in the stream as its key. */
+
+import { stackOf } from '@kronicler/query';
 import { scratchBlock } from '@kronicler/store/format';
 import { EVERYTHING, type Segment } from '@kronicler/store/reading';
 import { endOf, furthest, isPast, type StreamContents } from '@kronicler/store/tail';
@@ -69,10 +71,7 @@ export function sendStalls(contents: StreamContents, progress: Progress, { outbo
   for (const { segment, stall } of fresh) {
     const { number, heldNs, startNs } = stall;
     const { sites } = segment.dictionary();
-    const calls = stall.stack.map(({ site, id, elapsedNs }) => {
-      const { name, file, line } = sites[site] ?? { name: '(unknown)', file: '', line: 0 };
-      return elapsedNs < 0 ? { name, file, line, id } : { name, file, line, id, elapsedNs };
-    });
+    const calls = stackOf(segment, stall.stack);
     const record = {
       number,
       held_ns: heldNs,

@@ -1,5 +1,6 @@
 /** Sums by function and by slice. The server adds up rollups, rows and tallies apart, and the three are joined here. */
 import type { Group, Grouping, Groups, Histogram } from '@kronicler/query';
+import { tooMuch } from '@kronicler/query';
 import { addResources, RESOURCE_FIELDS, type Resources } from '@kronicler/store/format';
 import { progressByKey } from '../clickhouse/progress.ts';
 import type { Cover } from './cover.ts';
@@ -97,11 +98,7 @@ export async function sumGroups(
       ? [hiddenParts(selection, grouping, cover.rows).then((parts) => ({ parts, ofRows: true }))]
       : []),
   ]);
-  if (answers.some(({ parts }) => parts.length > MAX_GROUPS)) {
-    throw new RangeError(
-      'The answer would need over 500,000 figures. Ask for fewer functions or runs, or for wider buckets.',
-    );
-  }
+  if (answers.some(({ parts }) => parts.length > MAX_GROUPS)) throw tooMuch('500,000 figures');
   const byStream = answers.flatMap(({ parts, ofRows }) => (ofRows && typeof slices === 'string' ? parts : []));
   const streams = await progressByKey(
     connection,

@@ -1,4 +1,6 @@
 /** Reads the layers of an Express router, whose insides differ between Express 4 and 5, and with 5's `router`. */
+
+import { decoded } from '@kronicler/text/url-text';
 import { patternText } from './names.ts';
 import type { Step } from './tracked-request.ts';
 
@@ -90,15 +92,6 @@ function endOfGroup(source: string, start: number): number {
     else if (source[at] === ')' && --depth === 0) return at;
   }
   return source.length;
-}
-
-function decoded(segment: string): string {
-  try {
-    return decodeURIComponent(segment);
-  } catch {
-    // A percent sign in the pattern itself.
-    return segment;
-  }
 }
 
 const MARK = '\u{e000}';

@@ -1,5 +1,13 @@
 /** Covers what a filter asks for with the widest rollups that fit, and with rows where none does. Nothing is met twice. */
-import { BLOCK_ROWS, type Block, decodeGroups, floorMs, HAS_WEIGHTS, type Tally } from '@kronicler/store/format';
+import {
+  BLOCK_ROWS,
+  type Block,
+  decodeGroups,
+  floorMs,
+  HAS_WEIGHTS,
+  scratchBlock,
+  type Tally,
+} from '@kronicler/store/format';
 import {
   type BlockEntry,
   coverWithRollups,
@@ -10,7 +18,7 @@ import {
   WHOLE_BLOCK,
 } from '@kronicler/store/reading';
 import type { Grouping } from '../source.ts';
-import { type Scope, scratchBlock } from './scope.ts';
+import type { Scope } from './scope.ts';
 
 export type Slice = number | string | undefined;
 

@@ -2,14 +2,22 @@
  * Exact percentiles in flat memory. The histogram tells which bucket holds each rank, and a pass over the durations
  * then looks inside those buckets alone: it keeps their values if they are few, and narrows the bucket if not.
  */
-import { BLOCK_ROWS, bucketOf, bucketStart, decodeDurations, decodeGroups, HAS_WEIGHTS } from '@kronicler/store/format';
+import {
+  BLOCK_ROWS,
+  bucketOf,
+  bucketStart,
+  decodeDurations,
+  decodeGroups,
+  HAS_WEIGHTS,
+  scratchBlock,
+} from '@kronicler/store/format';
 import { StoreError } from '@kronicler/store/reading';
 import { functionKey } from '../filter.ts';
 import type { Group, Grouping, Groups, Histogram } from '../source.ts';
 import { bucketAtRank, rankOf } from '../statistics/percentiles.ts';
 import { holdsSelectedPath } from './cover.ts';
 import { sumGroups } from './groups.ts';
-import { type Scope, scratchBlock } from './scope.ts';
+import type { Scope } from './scope.ts';
 
 /** Numbers held for all the searches of one pass. */
 const BUDGET = 4_000_000;

@@ -1,6 +1,6 @@
 /** A filter, resolved against the segments of one snapshot. */
 import { basename } from 'node:path';
-import { type Block, createBlock, HAS_FAILED_ROWS } from '@kronicler/store/format';
+import { type Block, HAS_FAILED_ROWS } from '@kronicler/store/format';
 import { type BlockEntry, leavesOf, type Segment } from '@kronicler/store/reading';
 import { ROW_ERROR, type Run, splitEpoch } from '@kronicler/store/rows';
 import type { Notices } from '../answers.ts';
@@ -10,14 +10,6 @@ import { byStart, isFuture } from '../statistics/strays.ts';
 interface Span {
   minMs: number;
   maxMs: number;
-}
-
-let shared: Block | undefined;
-
-/** For work that is done with one block before it reads the next, and does not pause between. */
-export function scratchBlock(): Block {
-  shared ??= createBlock();
-  return shared;
 }
 
 export class Scope {

@@ -1,24 +1,40 @@
-import { floorMs } from '@kronicler/store/format';
-import type { Segment } from '@kronicler/store/reading';
-import { findCallTrees, findSlowestRows, finish, type TreeRoot } from '@kronicler/store/reading';
-import type { Call, SlowestOptions } from '../answers.ts';
+import { floorMs, scratchBlock } from '@kronicler/store/format';
+import {
+  findCallTrees,
+  findSlowestRows,
+  finish,
+  type Segment,
+  type SlowestSearch,
+  type TreeRoot,
+} from '@kronicler/store/reading';
+import type { Call, RunLabels, SlowestOptions } from '../answers.ts';
 import type { FunctionId } from '../filter.ts';
 import { callOf } from '../row.ts';
 import type { SlowRows } from '../source.ts';
 import { Functions } from './functions.ts';
-import { type Scope, scratchBlock } from './scope.ts';
+import type { Scope } from './scope.ts';
 
-export function findSlowRows(scope: Scope, { limit, perFunction, treeSize }: Required<SlowestOptions>): SlowRows {
+export interface SlowTree extends TreeRoot<Call> {
+  call: Call;
+  /** Its row's, in its stream. */
+  number: number;
+  run: RunLabels;
+  /** Outermost first. */
+  callers: FunctionId[];
+}
+
+/** `choose` finds its rows in the store's scratch block. */
+type TreeSearch = Required<SlowestOptions> & Pick<SlowestSearch<SlowTree>, 'wants' | 'choose'>;
+
+/** The slowest calls, each with the calls inside it. With a `scope`, they are of the functions that it selects. */
+export function findSlowTrees(segments: Segment[], { treeSize, ...search }: TreeSearch, scope?: Scope): SlowTree[] {
   const block = scratchBlock();
   const functions = new Functions(scope);
   const callAt = (segment: Segment, row: number): Call => callOf({ ...block, ...segment.dictionary() }, row);
-  const search = findSlowestRows(scope.segments, {
-    limit,
-    perFunction,
+  const steps = findSlowestRows<SlowTree>(segments, {
+    ...search,
     block,
-    wants: (segment, entry) => scope.mayUse(segment, entry),
     functionsIn: (segment) => functions.numbersIn(segment),
-    choose: (chosen) => scope.chooseRows(block, undefined, chosen),
     take(segment, entry, row) {
       const { path, startNs, durationNs, id } = block.rows;
       const { paths, sites } = segment.dictionary();
@@ -27,16 +43,24 @@ export function findSlowRows(scope: Scope, { limit, perFunction, treeSize }: Req
         const { file, name } = sites[paths[above].site];
         callers.push({ file, name });
       }
+      callers.reverse();
       const { id: stream, run } = segment.stream(entry.stream);
       const minMs = block.baseMs + floorMs(startNs[row]);
       const maxMs = block.baseMs + floorMs(startNs[row] + durationNs[row]);
-      const root: TreeRoot<Call> = { stream, id: id[row], minMs, maxMs, inside: [], omitted: 0 };
-      return { root, call: callAt(segment, row), run, callers: callers.reverse() };
+      const [call, number] = [callAt(segment, row), entry.firstRow + row];
+      return { stream, id: id[row], minMs, maxMs, inside: [], omitted: 0, call, number, run, callers };
     },
   });
-  const found = finish(search);
-  const roots = treeSize > 0 ? found.map(({ root }) => root) : [];
-  finish(findCallTrees(scope.segments, roots, treeSize, block, (segment, _entry, row) => callAt(segment, row)));
-  const calls = found.map(({ root: { inside, omitted, partial }, ...rest }) => ({ ...rest, inside, omitted, partial }));
-  return { calls, notices: scope.notices() };
+  const trees = finish(steps);
+  if (treeSize > 0) finish(findCallTrees(segments, trees, treeSize, block, (segment, _, row) => callAt(segment, row)));
+  return trees;
+}
+
+export function findSlowRows(scope: Scope, options: Required<SlowestOptions>): SlowRows {
+  const search: TreeSearch = {
+    ...options,
+    wants: (segment, entry) => scope.mayUse(segment, entry),
+    choose: (chosen) => scope.chooseRows(scratchBlock(), undefined, chosen),
+  };
+  return { calls: findSlowTrees(scope.segments, search, scope), notices: scope.notices() };
 }

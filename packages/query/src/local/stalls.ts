@@ -1,8 +1,18 @@
 import type { StallHead } from '@kronicler/store/format';
+import type { Segment } from '@kronicler/store/reading';
 import type { StallReport, Stalls } from '../answers.ts';
 import type { Scope } from './scope.ts';
 
 const LOST_SITE = { name: '(unknown)', file: '', line: 0 };
+
+/** A stall's stored stack, with the names of its functions. */
+export function stackOf(segment: Segment, stack: StallHead['stack']): StallReport['stack'] {
+  const { sites } = segment.dictionary();
+  return stack.map(({ site, id, elapsedNs }) => {
+    const { name, file, line } = sites[site] ?? LOST_SITE;
+    return elapsedNs < 0 ? { name, file, line, id } : { name, file, line, id, elapsedNs };
+  });
+}
 
 export function listStalls(scope: Scope): Stalls {
   const { sinceNs, untilNs, errorsOnly, minDurationNs = 0 } = scope.filter;
@@ -19,12 +29,7 @@ export function listStalls(scope: Scope): Stalls {
       const { id, run } = segment.stream(stream);
       const key = `${id} ${number}`;
       if (!scope.hasRun(run) || heldNs < (longest.get(key)?.heldNs ?? 0)) continue;
-      const { sites } = segment.dictionary();
-      const calls = stack.map(({ site, id, elapsedNs }) => {
-        const { name, file, line } = sites[site] ?? LOST_SITE;
-        return elapsedNs < 0 ? { name, file, line, id } : { name, file, line, id, elapsedNs };
-      });
-      longest.set(key, { run, startNs, heldNs, stack: calls, ...(omitted > 0 && { omitted }) });
+      longest.set(key, { run, startNs, heldNs, stack: stackOf(segment, stack), ...(omitted > 0 && { omitted }) });
     }
   }
   const stalls = [...longest.values()].filter(

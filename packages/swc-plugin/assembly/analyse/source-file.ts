@@ -102,10 +102,6 @@ export class SourceFile {
     return end;
   }
 
-  nameAt(position: i32): string {
-    return this.slice(position, this.endOfName(position));
-  }
-
   endOfLine(position: i32): i32 {
     let end = position;
     while (end < this.end && !isLineBreak(this.codeAt(end))) end++;

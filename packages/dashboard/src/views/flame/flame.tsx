@@ -6,8 +6,7 @@ import type { Answer } from '../../data/api.ts';
 import { useAnswer } from '../../data/scope.ts';
 import { Await, Card } from '../../parts/card.tsx';
 import { callsColumn, durationColumn, nameColumn } from '../../parts/columns.tsx';
-import { SearchBox, Segments, useSearch } from '../../parts/controls.tsx';
-import { Icon } from '../../parts/icon.tsx';
+import { Chip, SearchBox, Segments, useSearch } from '../../parts/controls.tsx';
 import { labelOf } from '../../parts/labels.tsx';
 import { NoCalls } from '../../parts/no-calls.tsx';
 import { Notices } from '../../parts/notices.tsx';
@@ -86,14 +85,11 @@ function Loaded({ tree }: { tree: Answer<'tree'> }): VNode {
   const tools = (
     <>
       {query.has('name') && (
-        <button
-          type="button"
-          class="button chip"
+        <Chip
+          text={`Only ${labelOf(query.get('name') ?? '')}`}
           title="Show every function"
-          onClick={() => change({ name: undefined, file: undefined, zoom: undefined })}
-        >
-          <span class="clip">Only {labelOf(query.get('name') ?? '')}</span> <Icon name="close" />
-        </button>
+          keys={['name', 'file', 'zoom']}
+        />
       )}
       {!focus.truncated && (
         <a class="button" href={functionLink(focus)}>

@@ -3,8 +3,7 @@ import type { VNode } from 'preact';
 import { change, useAddress } from '../../data/address.ts';
 import { useScope, useThresholds } from '../../data/scope.ts';
 import { Card, Message } from '../../parts/card.tsx';
-import { SearchBox, Segments, useSearch } from '../../parts/controls.tsx';
-import { Icon } from '../../parts/icon.tsx';
+import { Chip, SearchBox, Segments, useSearch } from '../../parts/controls.tsx';
 import { CaveatNotes } from '../../parts/notices.tsx';
 import { Pager, pageOf, type Sort, sortRows, Table } from '../../parts/table.tsx';
 import { type FunctionRow, functionColumns } from './columns.tsx';
@@ -21,14 +20,6 @@ const KINDS: Record<string, [label: string, test: (row: FunctionRow) => boolean]
   failing: ['With errors', ({ errors }) => errors > 0],
   requests: ['Requests', ({ file, name }) => file === '' && /^([A-Z-]+ [/*]|\(unmatched\)$)/.test(name)],
 };
-
-function Removable({ text, undo }: { text: string; undo: string }): VNode {
-  return (
-    <button type="button" class="button chip" title="Show them again" onClick={() => change({ [undo]: undefined })}>
-      {text} <Icon name="close" />
-    </button>
-  );
-}
 
 /** `rows` lacks those that are hidden, or have too few calls. */
 export function FunctionTable({ rows, total }: { rows: FunctionRow[]; total: number }): VNode {
@@ -68,8 +59,10 @@ export function FunctionTable({ rows, total }: { rows: FunctionRow[]; total: num
     }));
   const tools = (
     <>
-      {hidden.length > 0 && <Removable text={`${hidden.length} hidden`} undo="hide" />}
-      {leastCalls > 1 && <Removable text={`At least ${countOf(leastCalls, 'call')}`} undo="min" />}
+      {hidden.length > 0 && <Chip text={`${hidden.length} hidden`} title="Show them again" keys={['hide']} />}
+      {leastCalls > 1 && (
+        <Chip text={`At least ${countOf(leastCalls, 'call')}`} title="Show them again" keys={['min']} />
+      )}
       <SearchBox label="Search functions" />
       <Segments
         label="Which functions"

@@ -1,5 +1,4 @@
 import type { Source } from '@kronicler/query';
-import { JSON_TYPE } from '../exchange.ts';
 import type { WorkerSettings } from '../worker-messages.ts';
 import type { Parameters } from './parameters.ts';
 
@@ -20,16 +19,4 @@ export interface Route {
   parameters: readonly string[];
   /** A `RangeError` is the client's fault, and its message is sent with status 400. */
   answer(question: Question): Promise<Content>;
-}
-
-const digits = (_: string, value: unknown): unknown => (typeof value === 'bigint' ? String(value) : value);
-
-export function jsonRoute(parameters: readonly string[], answer: (question: Question) => Promise<unknown>): Route {
-  return {
-    parameters,
-    answer: async (question) => ({
-      headers: { 'content-type': JSON_TYPE },
-      body: JSON.stringify(await answer(question), 'toJSON' in BigInt.prototype ? undefined : digits),
-    }),
-  };
 }

@@ -5,16 +5,26 @@ import { baselines, COMPARE_METRICS, type Comparison, compare } from '@kronicler
 import { usualRuns } from '@kronicler/query/statistics';
 import { epochNow } from '@kronicler/text/time';
 import type { FunctionTotals, StoreSummary } from '../answers.ts';
+import { JSON_TYPE } from '../exchange.ts';
 import type { RouteName } from '../route-names.ts';
 import { logs } from './logs.ts';
 import { metrics } from './metrics.ts';
 import { FILTER_PARAMETERS } from './parameters.ts';
-import { jsonRoute, type Question, type Route } from './route.ts';
+import type { Question, Route } from './route.ts';
 
 type Asked = Question & { filter: query.Filter };
 
+const digits = (_: string, value: unknown): unknown => (typeof value === 'bigint' ? String(value) : value);
+
 function filtered(more: string[], answer: (question: Asked) => Promise<unknown>): Route {
-  return jsonRoute([...FILTER_PARAMETERS, ...more], (asked) => answer({ ...asked, filter: asked.parameters.filter() }));
+  return {
+    parameters: [...FILTER_PARAMETERS, ...more],
+    async answer(asked) {
+      const found = await answer({ ...asked, filter: asked.parameters.filter() });
+      const body = JSON.stringify(found, 'toJSON' in BigInt.prototype ? undefined : digits);
+      return { headers: { 'content-type': JSON_TYPE }, body };
+    },
+  };
 }
 
 async function store({ source, filter, parameters, settings }: Asked): Promise<StoreSummary> {
