@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Settings } from '@kronicler/config';
-import { type Rewritten, RUNTIME_GLOBAL, type Site } from '@kronicler/transform';
+import { type FileRules, type Rewritten, RUNTIME_GLOBAL, type Site } from '@kronicler/transform';
 import { parserFault } from '@kronicler/transform/analyse/lazy-parser';
 import { originalLines } from '../core/original-lines.ts';
 import { createRewriter, needsParser, SCRIPT_FILE } from '../core/rewriter.ts';
@@ -10,6 +10,7 @@ import { type Member, noteTaken } from './family.ts';
 import { sitesFromFile } from './foreign-code.ts';
 import { asWritten, readEarlierMap, withInlineMap } from './inline-map.ts';
 import { Notes } from './notes.ts';
+import { cachedRewrite } from './rewrite-cache.ts';
 import { hasOtherFormatter, overrideCompiled } from './stack-traces.ts';
 import { warn } from './warn.ts';
 
@@ -50,11 +51,12 @@ export function createSources(settings: Settings, member: Member, sourceMapsEnab
   let busy = false;
 
   function whileBusy<Result>(work: () => Result): Result {
+    const wasBusy = busy;
     busy = true;
     try {
       return work();
     } finally {
-      busy = false;
+      busy = wasBusy;
     }
   }
 
@@ -81,8 +83,11 @@ export function createSources(settings: Settings, member: Member, sourceMapsEnab
     return code;
   }
 
-  function prepareText(path: string, original: string): Prepared | undefined {
-    const { output, sites = [], warnings: all } = rewriter.rewrite(original, path, { global: true });
+  function prepareText(path: string, original: string, rules: FileRules): Prepared | undefined {
+    const outcome = cachedRewrite(settings, rules, original, () =>
+      whileBusy(() => rewriter.rewrite(original, path, { global: true })),
+    );
+    const { output, warnings: all } = outcome;
     // Node reports a syntax error itself.
     const warnings = all.filter((warning) => warning.code !== 'unparsed');
     if (!output && warnings.length === 0) return undefined;
@@ -98,7 +103,7 @@ export function createSources(settings: Settings, member: Member, sourceMapsEnab
         const isAsGiven = [original, code].some((text) => withoutBom(text) === withoutBom(loaded));
         if (isAsGiven) notes.add(`ran ${path}`);
         if (loaded.includes(RUNTIME_GLOBAL)) return loaded;
-        return isAsGiven ? code : whileBusy(() => rewriteForeign(loaded, path, sites, hasQuery));
+        return isAsGiven ? code : whileBusy(() => rewriteForeign(loaded, path, outcome.sites ?? [], hasQuery));
       },
     };
   }
@@ -122,7 +127,7 @@ export function createSources(settings: Settings, member: Member, sourceMapsEnab
       if (!needsParser(original, rules)) return undefined;
       const fault = whileBusy(parserFault);
       if (fault) sources.warnFamily(fault);
-      last = fault ? undefined : whileBusy(() => prepareText(path, original));
+      last = fault ? undefined : whileBusy(() => prepareText(path, original, rules));
       return last;
     },
   };

@@ -9,6 +9,10 @@ export interface SourceMap {
   mappings: string;
 }
 
+export function sourceMapOf(source: string, text: string, mappings: string): SourceMap {
+  return { version: 3, sources: [source], sourcesContent: [text], names: [], mappings };
+}
+
 export interface Rewritten {
   code: string;
   /** Made on demand, since it costs more than the code. `source` is the name that it gives the original. */
@@ -71,10 +75,7 @@ export class Edits {
     replaceUpTo(Number.POSITIVE_INFINITY);
     return {
       code: output.toString(),
-      map: (source) => {
-        const { mappings } = output.generateMap({ hires: 'boundary' });
-        return { version: 3, sources: [source], sourcesContent: [this.#text], names: [], mappings };
-      },
+      map: (source) => sourceMapOf(source, this.#text, output.generateMap({ hires: 'boundary' }).mappings),
     };
   }
 }
