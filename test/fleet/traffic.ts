@@ -48,7 +48,7 @@ export function openTraffic(dir, id, seed, labels = {}) {
       spentNs += call.durationNs;
     }
     const selfNs = timeOf(1e6);
-    const cpu = { userNs: random.below(1e6), systemNs: random.below(1e5) };
+    const cpu = { userNs: random.below(1e6), systemNs: random.below(1e5), threadOnly: true };
     const heap = { changeBytes: random.below(2000) - 1500, peakBytes: random.below(9000) };
     const details = random.below(6)
       ? undefined

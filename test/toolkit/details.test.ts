@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { program } from '../runtime/program.ts';
+import { kr, krJson } from '../support/project.ts';
 
 /** Runs `body` in a collector, and gives its calls with what it printed to standard error. */
 async function collect(body, { virtual = false } = {}) {
@@ -79,7 +80,7 @@ test('an error is recorded however it leaves, and goes on untouched', async () =
 
 test('CPU time tells work from waiting, and the peak outlasts a collection', async () => {
   const { calls } = await collect(`
-    span('works', () => { const start = process.cpuUsage(); while (process.cpuUsage(start).user < 50_000); }, { cpu: true });
+    span('works', () => { const usage = process.threadCpuUsage ?? process.cpuUsage; const start = usage(); while (usage(start).user < 50_000); }, { cpu: true });
     await span('waits', () => new Promise((done) => setTimeout(done, 400)), { cpu: true });
     span('churns', () => {
       let big = new Array(5_000_000).fill(0.5);
@@ -96,6 +97,31 @@ test('CPU time tells work from waiting, and the peak outlasts a collection', asy
   expect(churns.gc.pauseNs).toBeLessThan(churns.totalNs);
   expect(churns.heap.peakBytes).toBeGreaterThan(35e6);
   expect(churns.heap.changeBytes).toBeLessThan(5e6);
+});
+
+test("CPU time is the thread's own where Node has that, and otherwise says that it is the process's", async () => {
+  const app = program(`
+    import { Worker } from 'node:worker_threads';
+    import { span } from 'kronicler';
+    const state = new Int32Array(new SharedArrayBuffer(4));
+    const spin = \`const state = require('node:worker_threads').workerData;
+      Atomics.wait(state, 0, 0);
+      for (const start = process.cpuUsage(); process.cpuUsage(start).user < 200_000; );
+      Atomics.store(state, 0, 2);
+      Atomics.notify(state, 0);\`;
+    new Worker(spin, { eval: true, workerData: state, execArgv: [] });
+    span('sleeps', () => {
+      Atomics.store(state, 0, 1);
+      Atomics.notify(state, 0);
+      Atomics.wait(state, 0, 1);
+    }, { cpu: true });
+    console.log('threadCpuUsage' in process);`);
+  const { stdout, stderr } = await app.run({ KRONICLER_STALL: 'off' });
+  const isOfThread = stdout === 'true\n';
+  const [{ cpu }] = (await krJson(app.dir, ['stats'])).functions;
+  expect(cpu.threadOnly, stderr).toBe(isOfThread || undefined);
+  expect(cpu.userNs < 100e6).toBe(isOfThread);
+  expect((await kr(app.dir, ['stats'])).stdout.includes("the whole process's")).toBe(!isOfThread);
 });
 
 test('a sync hook keeps the clock running, and the caller does not wait', async () => {

@@ -71,7 +71,8 @@ export interface Percentiles {
 
 /** Each part is over the `calls` for which it was measured. */
 export interface ResourceFigures {
-  cpu?: { calls: number; wallNs: number; userNs: number; systemNs: number };
+  /** `threadOnly`: no call's figure holds the time of the process's other threads. */
+  cpu?: { calls: number; wallNs: number; userNs: number; systemNs: number; threadOnly?: true };
   heap?: { calls: number; meanChangeBytes: number; peakBytes: number };
   gc?: { calls: number; pauses: number; pauseNs: number };
 }

@@ -32,7 +32,8 @@ export interface Run {
 
 /** What else is known of one call. Longer lists and texts than those below are cut. */
 export interface RowDetails {
-  cpu?: { userNs: number; systemNs: number };
+  /** Without `threadOnly`, the time of all the process's threads, Kronicler's own included. */
+  cpu?: { userNs: number; systemNs: number; threadOnly?: true };
   /** The change may be negative. The peak is above the heap at entry. */
   heap?: { changeBytes: number; peakBytes: number };
   gc?: { pauses: number; pauseNs: number };

@@ -1,6 +1,6 @@
 /** The report as one document, with no script and nothing to fetch. */
 import { createHash } from 'node:crypto';
-import { hasResources, RESOURCE_COLUMNS } from '@kronicler/dashboard/resources';
+import { cpuCaveat, hasResources, RESOURCE_COLUMNS } from '@kronicler/dashboard/resources';
 import type { FunctionLabel, FunctionStats } from '@kronicler/query';
 import { formatDuration } from '@kronicler/text/duration';
 import { countOf, formatCount, formatShare } from '@kronicler/text/figures';
@@ -75,7 +75,8 @@ function resourcesCard(functions: FunctionStats[]): Markup | false {
       (row) => (value(row) === undefined ? '–' : format(value(row) as number)),
     ],
   );
-  return tableCard('Resources', 'over the calls for which they were measured', [NAME, ...columns], rows, MAX_FUNCTIONS);
+  const hint = ['over the calls for which they were measured', cpuCaveat(rows)].filter(Boolean).join('. ');
+  return tableCard('Resources', hint, [NAME, ...columns], rows, MAX_FUNCTIONS);
 }
 
 function troubleCards({ errors, stalls }: ReportFigures): Markup {

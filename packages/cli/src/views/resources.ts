@@ -1,11 +1,12 @@
 /** CPU, heap and collection figures, for the functions and calls that opted in to them. */
-import { hasResources } from '@kronicler/dashboard/resources';
+import { cpuCaveat, hasResources } from '@kronicler/dashboard/resources';
 import type { FunctionStats, RowDetails } from '@kronicler/query';
 import { formatDuration } from '@kronicler/text/duration';
 import { countOf, formatCount, formatShare, signedBytes } from '@kronicler/text/figures';
 import type { Screen } from '../terminal/screen.ts';
 import { type Column, layOut } from '../terminal/table.ts';
 import { nameColumn } from './labels.ts';
+import { noteLines } from './notes.ts';
 
 /** A second table, after an empty line, of the functions that have such figures. They are means over a call. */
 export function resourceLines(screen: Screen, all: FunctionStats[]): string[] {
@@ -30,7 +31,8 @@ export function resourceLines(screen: Screen, all: FunctionStats[]): string[] {
     ...column('gc', 'GCs', 1, ({ pauses }) => formatCount(pauses)),
     ...column('gc', 'in GC', 4, ({ pauseNs }) => formatDuration(pauseNs)),
   ];
-  return ['', ...layOut(columns, rows, screen).lines];
+  const caveat = cpuCaveat(rows);
+  return ['', ...layOut(columns, rows, screen).lines, ...noteLines(screen, caveat ? [{ text: caveat }] : [])];
 }
 
 /** What was recorded about one call, as labelled lines. */
@@ -45,7 +47,7 @@ export function describeDetails(details: RowDetails | undefined, durationNs: num
     const efficiency = formatShare((cpu.userNs + cpu.systemNs) / Math.max(1, durationNs));
     lines.push([
       'cpu',
-      `${formatDuration(cpu.userNs)} user, ${formatDuration(cpu.systemNs)} system, ${efficiency} of wall time`,
+      `${formatDuration(cpu.userNs)} user, ${formatDuration(cpu.systemNs)} system, ${efficiency} of wall time${cpu.threadOnly ? '' : ', in all threads'}`,
     ]);
   }
   if (heap) lines.push(['heap', `${signedBytes(heap.changeBytes)}, peak ${signedBytes(heap.peakBytes)}`]);

@@ -9,7 +9,7 @@ export interface LiteralOptions {
   settle?: boolean;
   /** Takes the options that `preset()` gives this name, now or later. Options written here outrank them. */
   preset?: string;
-  /** Records the process's user and system CPU time during the call. */
+  /** Records user and system CPU time during the call: the thread's where Node has it, and otherwise the process's. */
   cpu?: boolean;
   /** Records how the heap changed during the call, and its peak. */
   memory?: boolean;

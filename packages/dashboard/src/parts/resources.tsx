@@ -1,7 +1,7 @@
 import type { FunctionTotals } from '@kronicler/http/api/answers';
 import type { VNode } from 'preact';
 import { keyOf } from '../data/address.ts';
-import { hasResources, RESOURCE_COLUMNS } from '../shared/resources.ts';
+import { cpuCaveat, hasResources, RESOURCE_COLUMNS } from '../shared/resources.ts';
 import { Card } from './card.tsx';
 import { nameColumn } from './columns.tsx';
 import { type Column, PagedTable } from './table.tsx';
@@ -31,6 +31,7 @@ export function Resources({ of }: { of: readonly FunctionTotals[] }): VNode | nu
   return (
     <Card title="Resources" hint="over the calls for which they were measured" sheet={sheet}>
       <PagedTable columns={[nameColumn(), ...columns]} rows={rows} rowKey={keyOf} size={10} />
+      {cpuCaveat(rows) && <p class="faint">{cpuCaveat(rows)}</p>}
     </Card>
   );
 }

@@ -22,3 +22,9 @@ export const RESOURCE_COLUMNS: readonly ResourceColumn[] = [
 ];
 
 export const hasResources = ({ cpu, heap, gc }: ResourceFigures): boolean => Boolean(cpu || heap || gc);
+
+/** What must be said beside CPU time that was not measured for one thread alone. */
+export function cpuCaveat(all: readonly { cpu?: { threadOnly?: true } }[]): string | undefined {
+  if (!all.some(({ cpu }) => cpu && !cpu.threadOnly)) return undefined;
+  return "CPU time is the whole process's, Kronicler's own threads included. Node 22.19 and later give the thread's alone.";
+}

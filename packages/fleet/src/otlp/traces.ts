@@ -41,6 +41,7 @@ function span({ stream, number, call: root, callers, omitted }: SlowTree, call: 
       'kronicler.self_ns': call.selfNs,
       'kronicler.busy_ns': call.busyNs,
       'kronicler.cpu_ns': cpu && cpu.userNs + cpu.systemNs,
+      'kronicler.cpu_scope': cpu && (cpu.threadOnly ? 'thread' : 'process'),
       'kronicler.weight': call.weight > 1 ? call.weight : undefined,
       'kronicler.unfinished': call.unfinished || undefined,
       'kronicler.returned_promise': call.returnedPromise || undefined,

@@ -90,6 +90,7 @@ const FIGURES_OF_ROW: Record<keyof Resources, string> = {
   gcCalls: has('pauseNs'),
   pauses: detail('pauses'),
   pauseNs: detail('pauseNs'),
+  threadOnlyCalls: has('threadOnly'),
 };
 
 function rowSums({ histograms, exactPermille }: Grouping, testsRows: boolean): string[] {

@@ -41,6 +41,7 @@ function figuresOf(sums: Resources): ResourceFigures {
     sums;
   const figures: ResourceFigures = {};
   if (cpuCalls > 0) figures.cpu = { calls: cpuCalls, wallNs: cpuWallNs, userNs, systemNs };
+  if (figures.cpu && sums.threadOnlyCalls === cpuCalls) figures.cpu.threadOnly = true;
   if (heapCalls > 0) figures.heap = { calls: heapCalls, meanChangeBytes: heapChangeBytes / heapCalls, peakBytes };
   if (gcCalls > 0) figures.gc = { calls: gcCalls, pauses, pauseNs };
   return figures;

@@ -88,6 +88,7 @@ const PROCESS_KEYS = [
   'hrtime',
   'nextTick',
   'cpuUsage',
+  'threadCpuUsage',
   'emit',
   'on',
   'off',

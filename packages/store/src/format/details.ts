@@ -21,7 +21,12 @@ const whole = (value: unknown): number => Math.max(0, signed(value));
 /** A copy that has the right shape and keeps to the limits, or nothing if there is nothing in it. */
 export function cleanDetails({ cpu, heap, gc, args, error, marks }: RowDetails): RowDetails | undefined {
   const clean: RowDetails = {};
-  if (cpu) clean.cpu = { userNs: whole(cpu.userNs), systemNs: whole(cpu.systemNs) };
+  if (cpu)
+    clean.cpu = {
+      userNs: whole(cpu.userNs),
+      systemNs: whole(cpu.systemNs),
+      ...(cpu.threadOnly === true && { threadOnly: true }),
+    };
   if (heap) clean.heap = { changeBytes: signed(heap.changeBytes), peakBytes: whole(heap.peakBytes) };
   if (gc) clean.gc = { pauses: whole(gc.pauses), pauseNs: whole(gc.pauseNs) };
   if (Array.isArray(args)) clean.args = args.slice(0, MAX_ARGS).map((arg) => text(arg, MAX_TEXT));

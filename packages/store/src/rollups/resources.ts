@@ -16,6 +16,7 @@ export const RESOURCE_FIELDS = [
   'gcCalls',
   'pauses',
   'pauseNs',
+  'threadOnlyCalls',
 ] as const;
 
 /** All are sums but `peakBytes`, which is the greatest. */
@@ -34,6 +35,7 @@ export function resourcesOf({ cpu, heap, gc }: RowDetails, durationNs: number): 
     gcCalls: gc ? 1 : 0,
     pauses: gc?.pauses ?? 0,
     pauseNs: gc?.pauseNs ?? 0,
+    threadOnlyCalls: cpu?.threadOnly ? 1 : 0,
   };
 }
 

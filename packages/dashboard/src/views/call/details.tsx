@@ -49,6 +49,7 @@ export function RecordedFacts({ call: { details = {}, durationNs } }: { call: Ca
         <Fact label="CPU">
           {formatDuration(cpu.userNs)} user, {formatDuration(cpu.systemNs)} system:{' '}
           {formatShare((cpu.userNs + cpu.systemNs) / Math.max(1, durationNs))} of wall time
+          {cpu.threadOnly ? '' : ', in all threads'}
         </Fact>
       )}
       {heap && (

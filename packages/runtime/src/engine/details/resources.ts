@@ -12,7 +12,9 @@ const READ_EVERY_MS = 1000;
 // Loaded on use: it takes milliseconds.
 const v8 = (): typeof import('node:v8') => process.getBuiltinModule('node:v8');
 const heapUsed = (): number => v8().getHeapStatistics().used_heap_size;
-const { cpuUsage } = process;
+/** From Node 22.19 and 23.9. The process's figure holds the flush worker's time too. */
+const { threadCpuUsage } = process as { threadCpuUsage?: typeof process.cpuUsage };
+const cpuUsage = threadCpuUsage ?? process.cpuUsage;
 
 /** One profiler serves every call that is being measured. */
 let profiler: GCProfiler | undefined;
@@ -76,6 +78,7 @@ export function measureResources(options: CaptureOptions): (details: RowDetails)
     if (cpuBefore) {
       const { user, system } = cpuUsage(cpuBefore);
       details.cpu = { userNs: user * 1000, systemNs: system * 1000 };
+      if (threadCpuUsage) details.cpu.threadOnly = true;
     }
     stopHeap?.(details);
   };
