@@ -31,7 +31,7 @@ export function Resources({ of }: { of: readonly FunctionTotals[] }): VNode | nu
   return (
     <Card title="Resources" hint="over the calls for which they were measured" sheet={sheet}>
       <PagedTable columns={[nameColumn(), ...columns]} rows={rows} rowKey={keyOf} size={10} />
-      {cpuCaveat(rows) && <p class="faint">{cpuCaveat(rows)}</p>}
+      {cpuCaveat(rows) && <p class="pager faint">{cpuCaveat(rows)}</p>}
     </Card>
   );
 }
