@@ -20,8 +20,9 @@ import {
 import type { SourceFile } from './source-file.ts';
 import {
   type AnyFunction,
+  directivesOf,
   forEachChild,
-  hasUseStrict,
+  holds,
   isClass,
   isFunction,
   spanOf,
@@ -145,7 +146,7 @@ export function findFunctions(program: Program, markers: CommentMarkers, source:
     for (const marker of waiting) if (marker.kind === 'capture') attach(marker, node);
     const ignores = waiting.filter((marker) => marker.kind === 'ignore');
     if (ignores.length === 0) return scope;
-    for (const marker of ignores) marker.used = holdsFunction(node);
+    for (const marker of ignores) marker.used = holds(node, isFunction);
     return { ...scope, ignored: true };
   }
 
@@ -172,9 +173,9 @@ export function findFunctions(program: Program, markers: CommentMarkers, source:
     const label = labels.get(node) ?? {};
     const own = node.id ? qualify(scope.name, node.id.name) : undefined;
     const name = label.options?.name ?? (label.weak ? (own ?? label.name) : (label.name ?? own));
-    const statements = node.body?.type === 'BlockStatement' ? node.body.body : [];
-    const ignored = scope.ignored || hasForeignDirective(statements);
-    const isStrict = scope.isStrict || hasUseStrict(statements);
+    const directives = node.body?.type === 'BlockStatement' ? directivesOf(node.body.body) : [];
+    const ignored = scope.ignored || hasForeignDirective(directives);
+    const isStrict = scope.isStrict || directives.includes('use strict');
     const kind = label.method?.kind;
     const found: FoundFunction = {
       node,
@@ -333,13 +334,14 @@ export function findFunctions(program: Program, markers: CommentMarkers, source:
     giveName(value, () => (isBag ? scope.name : qualify(scope.name, 'default')), true);
   }
 
+  const directives = directivesOf(program.body);
   forEachChild(program, visit, {
     name: '',
     self: '',
     parent: undefined,
-    ignored: hasForeignDirective(program.body),
+    ignored: hasForeignDirective(directives),
     insideWith: false,
-    isStrict: hasUseStrict(program.body) || program.body.some(isModuleStatement),
+    isStrict: directives.includes('use strict') || program.body.some(isModuleStatement),
   });
   for (const found of workletNames.size > 0 ? functions : [])
     found.ignored ||= found.name.split('.').some((part) => workletNames.has(part));
@@ -355,14 +357,4 @@ function publicMethodIn(member: ClassElement): Node | undefined {
   const isPublic = member.key.type !== 'PrivateIdentifier' && (member.accessibility ?? 'public') === 'public';
   const value = member.value && unwrap(member.value);
   return isPublic && value && isFunction(value) ? value : undefined;
-}
-
-function holdsFunction(node: Node): boolean {
-  let found = false;
-  const search = (child: Node): void => {
-    found ||= isFunction(child);
-    if (!found) forEachChild(child, search, undefined);
-  };
-  search(node);
-  return found;
 }

@@ -2,17 +2,12 @@
 
 import type { CallExpression, Class, Node } from 'oxc-parser';
 import { pathOf } from './names.ts';
-import { directiveOf, isIdentifier, unwrap } from './syntax.ts';
+import { isIdentifier, unwrap } from './syntax.ts';
 import { FOREIGN_DIRECTIVES, WORKLET_TAKERS } from './tables.ts';
 
 /** Whether a function's body, or a file, says by a directive that it is foreign. */
-export function hasForeignDirective(statements: Node[]): boolean {
-  for (const statement of statements) {
-    const directive = directiveOf(statement);
-    if (directive === undefined) return false;
-    if (FOREIGN_DIRECTIVES.includes(directive)) return true;
-  }
-  return false;
+export function hasForeignDirective(directives: string[]): boolean {
+  return directives.some((directive) => FOREIGN_DIRECTIVES.includes(directive));
 }
 
 export function isWorkletClass({ body }: Class): boolean {

@@ -1,7 +1,7 @@
 /** Which code V8 quotes in the message of a `TypeError`, and how. A probe there would show. */
 
 import type { Node } from 'oxc-parser';
-import { forEachChild, unwrap } from './syntax.ts';
+import { holds, unwrap } from './syntax.ts';
 import { INTERMEDIATE_VALUE, MAX_SUBJECT_CHARS } from './tables.ts';
 
 /** Whether a message may quote the child, or `undefined` if that is so whenever it quotes the parent. */
@@ -51,15 +51,7 @@ export function iteratedAwait(statement: Node): Node | undefined {
 }
 
 function calls(node: Node): boolean {
-  let found = /^(Call|New|Await|Yield)Expression$/.test(node.type);
-  forEachChild(
-    node,
-    (child) => {
-      found ||= calls(child);
-    },
-    undefined,
-  );
-  return found;
+  return holds(node, ({ type }) => /^(Call|New|Await|Yield)Expression$/.test(type));
 }
 
 /** What stands before " is not async iterable". */

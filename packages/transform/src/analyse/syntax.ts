@@ -32,6 +32,17 @@ export function forEachChild<Context>(
   }
 }
 
+/** Whether the node, or any code inside it, passes the test. */
+export function holds(node: Node, test: (node: Node) => boolean): boolean {
+  let found = false;
+  const search = (child: Node): void => {
+    found ||= test(child);
+    if (!found) forEachChild(child, search, undefined);
+  };
+  search(node);
+  return found;
+}
+
 /** The expression inside any parentheses and type assertions. */
 export function unwrap(node: Node): Node {
   switch (node.type) {
@@ -72,8 +83,15 @@ export function directiveOf(node: Node): string | undefined {
   return node.type === 'ExpressionStatement' && 'directive' in node ? (node.directive ?? undefined) : undefined;
 }
 
-export function hasUseStrict(statements: Node[]): boolean {
-  return statements.some((statement) => directiveOf(statement) === 'use strict');
+/** The directives that a file or a function's body begins with. */
+export function directivesOf(statements: Node[]): string[] {
+  const directives: string[] = [];
+  for (const statement of statements) {
+    const directive = directiveOf(statement);
+    if (directive === undefined) break;
+    directives.push(directive);
+  }
+  return directives;
 }
 
 /** Where a statement starts. In `@decorator export class`, oxc starts it after the decorator. */
