@@ -65,6 +65,7 @@ export function keepNames({ node: block, scope }: BlockPath, file: BabelFile, ty
 function mentions(node: BabelNode | null | undefined, name: string, block: BabelNode): boolean {
   if (!node || node === block) return false;
   if (node.type === 'Identifier') return node.name === name;
+  if (node.type === 'MemberExpression' && !node.computed) return mentions(node.object, name, block);
   return Object.entries(node).some(
     ([key, value]) =>
       key !== 'id' && key !== 'key' && [value].flat().some((child) => child?.type && mentions(child, name, block)),
